@@ -1,0 +1,1 @@
+"""From limb readings to an index, a category and a verdict."""

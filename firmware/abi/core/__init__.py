@@ -1,0 +1,1 @@
+"""Signal maths: fixed size, no hardware."""

@@ -1,0 +1,1 @@
+"""Sampling, pressure regulation and the safety supervisor."""

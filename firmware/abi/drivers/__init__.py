@@ -1,0 +1,1 @@
+"""One chip a file. Nothing else in the package touches the board."""

@@ -1,0 +1,1 @@
+"""What the host may ask over USB, one command a file."""

@@ -1,0 +1,1 @@
+"""Screens, sounds, the printed report and their wording."""

@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=25,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    default = Path(__file__).resolve().parents[2] / "shared" / "recordings"
+    parser.addoption("--recordings", type=Path, default=default, help="folder of real recordings")
+
+
+@pytest.fixture(scope="session")
+def recordings(request):
+    folder = request.config.getoption("--recordings")
+    if not folder.is_dir():
+        pytest.skip("the real recordings are not here: give their folder with --recordings")
+    return folder

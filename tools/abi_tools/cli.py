@@ -1,0 +1,52 @@
+"""The `abi` command."""
+
+import argparse
+import importlib
+import os
+import sys
+
+from abi import VERSION
+from abi_tools.errors import UserError
+
+COMMANDS = {
+    "demo": "watch a whole simulated exam and get its printed report",
+    "panel": "operate the simulated device in a browser",
+    "simulate": "run the whole device on a simulated patient",
+    "analyze": "read pressures and the index from recordings",
+    "validate": "score every method against references or the simulated cohort",
+    "fit": "fit a method's ratios or thresholds and write them as settings",
+    "study": "rank the pressure-step features and fit their thresholds",
+    "faults": "inject every fault in every phase and check the safety limits",
+    "deploy": "copy the firmware to a board",
+    "doctor": "check a newly built device, part by part",
+    "record": "save a live exam as a recording",
+    "history": "list or export the exams that a device has stored",
+    "configure": "show or change a device's settings, or set its clock",
+    "wiring": "write a board's wiring page from its profile",
+    "bench": "measure the firmware on an emulated RP2040",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(prog="abi", description="Tools for the bedside ABI device.")
+    parser.add_argument("--version", action="version", version=VERSION)
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    try:
+        for name, summary in COMMANDS.items():
+            subparser = subparsers.add_parser(name, help=summary, description=summary)
+            if argv[:1] == [name]:  # Only the chosen command pays for its imports.
+                command = importlib.import_module(f"abi_tools.commands.{name}")
+                command.add_arguments(subparser)
+        args = parser.parse_args(argv)
+        return int(command.run(args))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except UserError as error:
+        print(f"abi: {error}", file=sys.stderr)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"abi: {where}{error.strerror or error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1

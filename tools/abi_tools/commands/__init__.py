@@ -1,0 +1,1 @@
+"""One `abi` command a file, each with `add_arguments(parser)` and `run(args)`."""

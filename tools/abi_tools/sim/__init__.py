@@ -1,0 +1,1 @@
+"""The simulated board and patient, in the Python that MicroPython runs."""
