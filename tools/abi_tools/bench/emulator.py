@@ -1,0 +1,88 @@
+"""The emulated RP2040. It runs in Node (js/), and its time moves only in `run`."""
+
+import base64
+import json
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from abi_tools.bench import image
+from abi_tools.errors import UserError
+
+_SERVER = Path(__file__).with_name("js") / "main.mjs"
+
+
+class Parts:
+    """What is wired to the chip. This base has nothing on any pin."""
+
+    def inputs(self, now_us: int) -> dict[str, Any]:
+        """Any of: pins [[pin, level]], adc [[channel, counts]], uart [[port, byte]], i2c_addresses."""
+        return {}
+
+    def on_event(self, kind: str, now_us: int, *details: Any) -> list[int] | None:
+        """One of pin, feed, uart, reset, i2c_write and i2c_read. The last returns the bytes to read."""
+        return None
+
+
+class Emulator:
+    def __init__(self, flash: bytes, parts: Parts | None = None, translate: bool = True) -> None:
+        """Without `translate`, rp2040js interprets every instruction: the same times, far more slowly."""
+        self.parts = parts or Parts()
+        self.now_us = 0
+        self.asleep_us = 0.0
+        self.spin_us = 0.0  # In the busy loop with which MicroPython ends a sleep.
+        self.usb_output = bytearray()
+        self.usb_input = bytearray()
+        setup = {
+            "rp2040js": str(image.rp2040js()),
+            "rom": image.boot_rom(),
+            "flash": base64.b64encode(flash).decode(),
+            "translate": translate,
+        }
+        self._node = subprocess.Popen(
+            [image.node_program(), _SERVER],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        self._exchange(setup)
+
+    def __enter__(self) -> "Emulator":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._node.kill()
+        self._node.communicate()
+
+    def run(self, duration_us: int, **extras: Any) -> dict[str, Any]:
+        """With `weigh=True` the answer holds the heap's `live_bytes` and `used_bytes` at the end."""
+        request = {
+            "run_us": duration_us,
+            "usb": list(self.usb_input),
+            **self.parts.inputs(self.now_us),
+            **extras,
+        }
+        self.usb_input.clear()
+        answer = self._exchange(request)
+        self.asleep_us, self.spin_us = answer["asleep_us"], answer["spin_us"]
+        return answer
+
+    def flash(self) -> bytes:
+        return base64.b64decode(self.run(0, flash_bytes=image.FLASH_BYTES)["flash"])
+
+    def _exchange(self, message: object) -> dict[str, Any]:
+        assert self._node.stdin
+        assert self._node.stdout
+        while True:
+            self._node.stdin.write(json.dumps(message).encode() + b"\n")
+            self._node.stdin.flush()
+            line = self._node.stdout.readline()
+            if not line:
+                raise UserError(f"the emulator stopped after {self.now_us / 1e6:.3f} s of chip time")
+            for kind, self.now_us, *details in json.loads(line):
+                if kind == "done":
+                    return dict(details[0])
+                if kind == "usb":
+                    self.usb_output.extend(details[0])
+                else:
+                    message = self.parts.on_event(kind, self.now_us, *details)
