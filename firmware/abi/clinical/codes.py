@@ -1,0 +1,49 @@
+"""Every code that a result can hold."""
+
+METHODS = ("default", "dewi", "meza")
+
+LIMB_STATUSES = (
+    "ok",
+    "not_inflated",  # the cuff never held a useful pressure
+    "no_deflation",  # it was inflated, but only held or dumped
+    "sensor_stuck",  # the sensor repeated one value under pressure
+    "no_pulse",  # nothing like a heartbeat: the cuff is off the limb, or the artery is closed
+    "weak_pulse",  # heartbeats, but too small to read
+    "artefact",  # movement, tremor or noise hides the pulse
+    "started_too_low",  # strong pulses at the highest pressure: systolic lies above it
+    "cut_short",  # the trace ends before the pulses have peaked and fallen
+)
+
+CATEGORIES = (
+    "normal",  # 1.00 to 1.40
+    "borderline",  # 0.91 to 0.99
+    "abnormal",  # up to 0.90
+    "noncompressible",  # above 1.40
+    "no_reading",  # no index
+)
+
+# An ankle that gave no reading has its limb status as a reason too.
+LEG_REASONS = (
+    (
+        "low_index",  # the index is abnormal
+        "borderline_index",  # the index is borderline
+        "high_index",  # above 1.40: a stiff artery can hide a narrowing
+        "no_arm_reading",  # no arm to compare with, so no index: measure again
+        "slow_upstroke",  # the ankle's pulse rises slowly
+        "damped_pulse",  # it is rounded: a high %MAP
+        "small_pulse",  # it is small beside the arm's or the other ankle's
+        "late_pulse",  # it arrives late
+        "low_ankle_pressure",  # its pulses peak at a far lower cuff pressure than the arm's
+    )
+    + LIMB_STATUSES[1:]
+)
+
+# The higher arm, after ACC/AHA 2017.
+PRESSURE_CLASSES = (
+    "low",  # systolic below 90
+    "normal",  # below 120 and 80
+    "elevated",  # 120 to 129, and below 80
+    "stage_1",  # from 130 or 80
+    "stage_2",  # from 140 or 90
+    "crisis",  # above 180 or 120
+)

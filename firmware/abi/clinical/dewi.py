@@ -1,0 +1,29 @@
+"""Dewi's estimator: fixed fractions of the envelope's peak, which is taken for the mean pressure."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from abi.clinical.limb import Limb
+    from abi.core.arrays import Steps
+
+SYSTOLIC_RATIO = 0.55
+DIASTOLIC_RATIO = 0.85
+_REACH_MMHG = 10
+
+
+class Dewi:
+    def __init__(self, options: "dict[str, Any]") -> None:
+        self._systolic_ratio = options.get("systolic_ratio") or SYSTOLIC_RATIO
+        self._diastolic_ratio = options.get("diastolic_ratio") or DIASTOLIC_RATIO
+
+    def read(self, _site: str, limb: "Limb") -> "Steps[None]":
+        """Replace the pressures of a limb that passed the common checks."""
+        envelope = limb.envelope
+        assert envelope
+        limb.replace(
+            envelope.crossing(self._systolic_ratio, True, _REACH_MMHG),
+            envelope.crossing(self._diastolic_ratio, False, _REACH_MMHG),
+            envelope.peak_mmhg,
+        )
+        yield

@@ -1,0 +1,37 @@
+"""The index, its category and the arm's blood pressure class."""
+
+# ACC/AHA 2024 guideline on lower extremity peripheral artery disease.
+ABNORMAL_UP_TO = 0.90
+NORMAL_FROM = 1.00
+NORMAL_UP_TO = 1.40
+ARMS_DIFFER_ABOVE_MMHG = 15  # suggests a subclavian stenosis; unconfirmed against its source
+
+
+def index_of(distal_mmhg: float, arm_mmhg: float) -> float:
+    """To two decimals, halves up. In integers, so that float32 and float64 class a leg alike."""
+    distal, arm = round(distal_mmhg * 10), round(arm_mmhg * 10)
+    return (200 * distal + arm) // (2 * arm) / 100
+
+
+def category_of(index: "float | None") -> str:
+    if index is None:
+        return "no_reading"
+    if index < ABNORMAL_UP_TO + 0.005:
+        return "abnormal"
+    if index < NORMAL_FROM - 0.005:
+        return "borderline"
+    return "normal" if index < NORMAL_UP_TO + 0.005 else "noncompressible"
+
+
+def pressure_class(systolic_mmhg: float, diastolic_mmhg: float) -> str:
+    """ACC/AHA 2017, on the whole numbers that the patient is shown."""
+    systolic, diastolic = round(systolic_mmhg), round(diastolic_mmhg)
+    if systolic > 180 or diastolic > 120:
+        return "crisis"
+    if systolic >= 140 or diastolic >= 90:
+        return "stage_2"
+    if systolic >= 130 or diastolic >= 80:
+        return "stage_1"
+    if systolic >= 120:
+        return "elevated"
+    return "normal" if systolic >= 90 else "low"

@@ -1,0 +1,54 @@
+"""All that is kept of one cuff while its samples stream by."""
+
+from abi.core.arrays import np
+from abi.core.beats import BeatFinder
+from abi.core.stream import SAMPLE_MS, UNITS_PER_CMMHG
+from abi.core.sweep import EMPTY_CMMHG, SweepTracker
+from abi.core.table import BeatTable
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from abi.core.arrays import Array, Steps
+    from abi.core.beats import Beat
+
+
+class Channel:
+    """Listens to a Stream: follows the sweep, finds the beats and keeps them in `table`."""
+
+    def __init__(self, on_beat: "Callable[[Beat], None] | None" = None) -> None:
+        self.sweeps = SweepTracker()
+        self.table = BeatTable()
+        self.finder = BeatFinder(self._keep)
+        self.now_ms = 0
+        self._on_beat = on_beat
+
+    def feed(self, block: "Array") -> "Steps[None]":
+        self.now_ms += len(block) * SAMPLE_MS
+        flat = block[0] == block[-1] and np.min(block) == np.max(block)
+        self.sweeps.update(self.now_ms, int(np.mean(block)) // UNITS_PER_CMMHG, flat)
+        return self.finder.feed(block)
+
+    def swept_beats(self) -> "Steps[list[Beat]]":
+        """The beats of the sweep to be read, in order of time, without those of holds and of the dump."""
+        sweep = self.sweeps.latest()
+        rising = sweep.measures_rising()
+        first_ms, last_ms = (sweep.start_ms, sweep.top_ms) if rising else (sweep.top_ms, sweep.low_ms + 500)
+        beats = []
+        for row in range(len(self.table)):
+            beat = self.table[row]
+            fall = -beat.ramp_cmmhg_s if rising else beat.ramp_cmmhg_s
+            if first_ms - 500 <= beat.time_ms <= last_ms and -1600 < fall < 300:
+                beats.append(beat)
+            if row % 8 == 7:
+                yield
+        return beats
+
+    def _keep(self, beat: "Beat", _cycle: "Array") -> None:
+        if beat.cuff_cmmhg > EMPTY_CMMHG:
+            sweep = self.sweeps.latest()
+            deflating = sweep.measures() and not sweep.measures_rising()
+            self.table.add(beat, sweep.top_ms - 500 if deflating else sweep.start_ms)
+            if self._on_beat:
+                self._on_beat(beat)

@@ -1,0 +1,79 @@
+"""Pulse height against cuff pressure."""
+
+from abi import const
+from abi.core.arrays import floats, np
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.core.arrays import Array, Steps
+    from abi.core.beats import Beat
+
+STEP_MMHG = const(2)
+_MERGE_CMMHG = const(200)
+_HALF_KERNEL = const(4)
+_KERNEL = floats((1, 2, 3, 4, 5, 4, 3, 2, 1)) / 25
+
+
+class Envelope:
+    """`heights_mmhg` at every STEP_MMHG from `bottom_mmhg` up."""
+
+    def __init__(self, bottom_mmhg: float, heights_mmhg: "Array") -> None:
+        self.bottom_mmhg = bottom_mmhg
+        self.top_mmhg = bottom_mmhg + STEP_MMHG * (len(heights_mmhg) - 1)
+        self.heights_mmhg = heights_mmhg
+        self._peak = int(np.argmax(heights_mmhg))
+        self.peak_mmhg = bottom_mmhg + STEP_MMHG * self._peak
+        self.amplitude_mmhg = float(heights_mmhg[self._peak])
+
+    def pressures_mmhg(self) -> "Array":
+        return floats(range(len(self.heights_mmhg))) * STEP_MMHG + self.bottom_mmhg
+
+    def at(self, pressures_mmhg: "Array") -> "Array":
+        return np.interp(pressures_mmhg, self.pressures_mmhg(), self.heights_mmhg)
+
+    def crossing(self, ratio: float, upward: bool, reach_mmhg: float = 0) -> "float | None":
+        """Where the envelope first falls to `ratio` of its peak, going up or down from it.
+
+        If the trace ends first, its last slope is carried on for at most `reach_mmhg`.
+        """
+        side = self.heights_mmhg[self._peak :] if upward else self.heights_mmhg[self._peak :: -1]
+        level = ratio * self.amplitude_mmhg
+        at = int(np.argmax(side < level))
+        if at:
+            steps = at - (level - side[at]) / (side[at - 1] - side[at])
+        else:
+            fall = (side[-4] - side[-1]) / 3 if len(side) > 4 else 0
+            if (side[-1] - level) * STEP_MMHG >= fall * reach_mmhg:
+                return None
+            steps = len(side) - 1 + (side[-1] - level) / fall
+        return self.peak_mmhg + float(steps) * (STEP_MMHG if upward else -STEP_MMHG)
+
+
+def envelope_of(beats: "list[Beat]") -> "Steps[Envelope | None]":
+    """Joins the beats' heights and smooths over about 10 mmHg. None if they span too little to say."""
+    pressures = []
+    heights = []
+    first = count = pressure_sum = height_sum = 0
+    for pressure, height in sorted([beat[1:3] for beat in beats]) + [(1 << 20, 0)]:
+        if count and pressure - first >= _MERGE_CMMHG:
+            pressures.append(pressure_sum // count)
+            heights.append(height_sum // count)
+            count = pressure_sum = height_sum = 0
+        if not count:
+            first = pressure
+        count += 1
+        pressure_sum += pressure
+        height_sum += height
+    yield
+    points = (pressures[-1] - pressures[0] + 100) // (100 * STEP_MMHG) + 1 if pressures else 0
+    if points <= 2 * _HALF_KERNEL:
+        return None
+    grid = floats(range(points)) * (100 * STEP_MMHG) + pressures[0]
+    joined = np.interp(grid, floats(pressures), floats(heights))
+    yield
+    # Turned about each end, so that smoothing keeps the slope there.
+    below = joined[_HALF_KERNEL:0:-1] * -1 + 2 * joined[0]
+    above = joined[-2 : -_HALF_KERNEL - 2 : -1] * -1 + 2 * joined[-1]
+    smooth = np.convolve(np.concatenate((below, joined, above)), _KERNEL)
+    yield
+    return Envelope(pressures[0] / 100, smooth[2 * _HALF_KERNEL : -2 * _HALF_KERNEL] / 1000)

@@ -1,0 +1,44 @@
+"""A fixed number of beats, packed a row each."""
+
+import struct
+
+from abi import const
+from abi.core.beats import SHAPE, Beat
+
+ROWS = const(80)
+_FORMAT = "<ihHHhh%ds" % SHAPE
+_ROW_BYTES = struct.calcsize(_FORMAT)
+
+
+class BeatTable:
+    """When full it gives up an obsolete beat, or else the one nearest in pressure to its neighbour."""
+
+    def __init__(self) -> None:
+        self._rows = memoryview(bytearray(ROWS * _ROW_BYTES))
+        self._steps_cmmhg = [0] * ROWS  # each row's distance in pressure from the one before
+        self._last_cmmhg = 0
+        self._count = 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, row: int) -> Beat:
+        if not 0 <= row < self._count:
+            raise IndexError(row)
+        return Beat(*struct.unpack_from(_FORMAT, self._rows, row * _ROW_BYTES))
+
+    def add(self, beat: Beat, obsolete_before_ms: int = 0) -> None:
+        if beat.height_ummhg > 0xFFFF or max(abs(beat[1]), abs(beat[4]), abs(beat[5])) > 0x7FFF:
+            return  # a knock or a fault: no pulse is that large
+        steps = self._steps_cmmhg
+        if self._count == ROWS:
+            row = 0 if self[0].time_ms < obsolete_before_ms else steps.index(min(steps))
+            self._rows[row * _ROW_BYTES : -_ROW_BYTES] = self._rows[(row + 1) * _ROW_BYTES :]
+            steps.append(0)
+            gap_cmmhg = steps.pop(row)
+            steps[row] += gap_cmmhg
+            self._count -= 1
+        steps[self._count] += abs(beat.cuff_cmmhg - self._last_cmmhg)
+        self._last_cmmhg = beat.cuff_cmmhg
+        struct.pack_into(_FORMAT, self._rows, self._count * _ROW_BYTES, *beat)
+        self._count += 1

@@ -1,0 +1,70 @@
+"""A limb's average pulse, its landmarks, and its delay behind another limb's."""
+
+from abi import const
+from abi.core.arrays import floats, median, np, vertex
+from abi.core.beats import LEAD, SHAPE
+from abi.core.screening import pair_up, shape_of
+from abi.core.stream import SAMPLE_MS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.core.arrays import Steps
+    from abi.core.beats import Beat
+
+_CREST = const(26)
+_MOST_LAG = const(3)  # the shapes are already aligned on their upstrokes
+
+
+class Wave:
+    """The mean shape of some beats, from 0 at its foot to 1 at its peak."""
+
+    def __init__(self, beats: "list[Beat]") -> None:
+        shape = shape_of(beats[0])
+        for beat in beats[1:]:
+            shape += shape_of(beat)
+        peak = LEAD + int(np.argmax(shape[LEAD:_CREST]))
+        shape -= np.min(shape[:LEAD])
+        self.shape = shape = shape / max(1, shape[peak])
+        self.map_percent = median([beat.mean_permille for beat in beats]) / 10
+        self._foot = self._reaches(0.1, peak)
+        self._crest = self._reaches(0.9, peak)
+        # A half cosine spends 59 % of its rise between 10 and 90 %. The foot and the peak themselves are
+        # flat, so noise or a late reflected wave would move them far.
+        self.upstroke_ms = (self._crest - self._foot) * SAMPLE_MS / 0.59
+        self.foot_ms = (self._foot - LEAD) * SAMPLE_MS  # against the beats' own times
+
+    def _reaches(self, level: float, peak: int) -> float:
+        shape = self.shape
+        at = LEAD
+        while at and shape[at] >= level:
+            at -= 1
+        while at < peak - 1 and shape[at + 1] < level:
+            at += 1
+        rise = shape[at + 1] - shape[at]
+        return at + max(0.0, min(1.0, float((level - shape[at]) / rise))) if rise > 0 else at
+
+    def picture(self, points: int) -> "list[int]":
+        """Heights from 0 to 100."""
+        where = floats(range(points)) * ((SHAPE - 1) / (points - 1))
+        return [max(0, min(100, int(y))) for y in np.interp(where, floats(range(SHAPE)), self.shape * 100)]
+
+    def lag_ms(self, other: "Wave") -> float:
+        """The peak of the cross-correlation of the two waves' slopes, between samples."""
+        mine = self.shape[1:_CREST] - self.shape[: _CREST - 1]
+        theirs = (
+            other.shape[_MOST_LAG + 1 : _CREST - _MOST_LAG] - other.shape[_MOST_LAG : _CREST - _MOST_LAG - 1]
+        )
+        sums = [float(np.dot(mine[lag : lag + len(theirs)], theirs)) for lag in range(2 * _MOST_LAG + 1)]
+        best = sums.index(max(sums[1:-1]))
+        return (best - _MOST_LAG + vertex(*sums[best - 1 : best + 2])) * SAMPLE_MS
+
+
+def usual_lag_ms(beats: "list[Beat]", clock: "list[Beat]") -> "Steps[float | None]":
+    """The mean time from the clock's upstrokes to these, or None if the two are not in step."""
+    lags = [lag for lag in pair_up(beats, clock) if lag is not None]
+    yield
+    if len(lags) < 3:
+        return None
+    middle = median(lags)
+    near = [lag for lag in lags if abs(lag - middle) <= 40]
+    return sum(near) / len(near) if 3 * len(near) >= 2 * len(lags) else None
