@@ -119,7 +119,7 @@ def _body(rng: Rng, youngest_years: float) -> Traits:
         interval_scatter=rng.uniform(0.01, 0.04),
         augmentation=rng.uniform(0.0, 0.4) + 0.4 * ageing,
         wave_speed_m_s=(10.5 + 8 * ageing) * _spread(rng, 0.85, 1.2),
-        tube_reflection=rng.uniform(0.38, 0.62) - 0.1 * ageing,
+        tube_reflection=rng.uniform(0.38, 0.62) - 0.2 * ageing,
         open_index=tuple(open_index + rng.uniform(-0.03, 0.03) for _ in SIDES),
         arm_stenosis=_one_side(rng, rng.uniform(0.0, 0.04)),
         stenosis_lag_s=_spread(rng, 0.12, 0.5),

@@ -17,7 +17,7 @@ _PARTS = {
     "foot": ("ankle", 0.02, 0.98, 0.45),
     "toe": ("ankle", 0.04, 0.78, 0.25),
 }
-SITES = tuple(side + "_" + part for side in SIDES for part in _PARTS)
+SITES = tuple(side + "_" + part for side in SIDES for part in sorted(_PARTS))
 _HEART_TO_ARM_S = 0.06
 _STENOSIS_DELAY_S = 0.08  # per share lost: the detour through collaterals
 _OCCLUSION_DELAY_S = 0.085  # the slow passage under a cuff at systolic pressure

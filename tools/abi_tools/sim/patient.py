@@ -6,7 +6,12 @@ from abi_tools.sim.traits import Traits
 
 _HEALTHY = Traits()
 _ELDERLY = Traits(
-    age_years=73.0, systolic_mmhg=142.0, diastolic_mmhg=78.0, augmentation=0.55, wave_speed_m_s=17.0
+    age_years=73.0,
+    systolic_mmhg=142.0,
+    diastolic_mmhg=78.0,
+    augmentation=0.55,
+    wave_speed_m_s=17.0,
+    tube_reflection=0.33,
 )
 NAMED_TRAITS = {
     "healthy": _HEALTHY,

@@ -1,0 +1,1 @@
+"""Runs recordings through the firmware's own analysis, and shows the results."""

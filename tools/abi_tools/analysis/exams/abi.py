@@ -1,0 +1,92 @@
+"""The ABI exam on the host."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from abi_tools.analysis.text import leg_lines, limb_lines, site_name, words
+from abi_tools.recording import RATE_HZ, Recording
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_LIMB_EXTRAS = (
+    ("Quality", "quality", 2),
+    ("Amplitude", "amplitude_mmhg", 2),
+    ("Upstroke ms", "upstroke_ms", 0),
+    ("%MAP", "map_percent", 0),
+)
+_MARKS = (("systolic", "tab:red"), ("mean", "tab:gray"), ("diastolic", "tab:green"))
+
+
+def describe(result: dict[str, Any]) -> list[str]:
+    notes = leg_lines(result["legs"])
+    for side, leg in result["legs"].items():
+        if leg["pwv_m_s"]:
+            notes.append(f"Brachial-ankle pulse wave velocity, {side}: {leg['pwv_m_s']:.1f} m/s")
+    arms = result["arms"]
+    if arms["pressure_class"]:
+        notes.append(f"Arm pressure: {words(arms['pressure_class'])}")
+    if arms["difference_mmhg"] is not None:
+        warning = "; an arm's artery may be narrowed" if arms["differ"] else ""
+        notes.append(f"The arms differ by {arms['difference_mmhg']:.0f} mmHg{warning}")
+    if result["irregular_rhythm"]:
+        notes.append("The rhythm is irregular, so the pressures are less certain")
+    return limb_lines(result["limbs"], _LIMB_EXTRAS) + ([""] + notes if notes else [])
+
+
+def plot(figure: "Figure", recording: Recording, analysis: Any, result: dict[str, Any]) -> None:
+    """A row a cuff: its trace, its beats, and their envelope."""
+    figure.set_size_inches(15, 0.6 + 2.8 * len(result["limbs"]))
+    rows = figure.subplots(len(result["limbs"]), 3, squeeze=False, width_ratios=(3, 4, 3))
+    for (trace, beats, envelope), (site, reading) in zip(rows, result["limbs"].items()):
+        limb = analysis.limbs[site]
+        trace.plot(recording.time_s, recording.column(site), linewidth=0.8)
+        trace.set(xlabel="Time (s)", ylabel="Cuff (mmHg)")
+        _plot_beats(beats, recording.column(site), limb)
+        _plot_envelope(envelope, limb)
+        if reading["status"] == "ok":
+            outcome = (
+                f"{reading['systolic']:.0f}/{reading['diastolic']:.0f} mmHg, {reading['pulse_rate']:.0f}/min"
+            )
+            for key, colour in _MARKS:
+                trace.axhline(reading[key], color=colour, linewidth=0.7, linestyle="--")
+                envelope.axvline(reading[key], color=colour, linewidth=1, linestyle="--", label=key)
+        else:
+            outcome = f"no reading ({reading['status']})"
+        trace.set_title(f"{site_name(site)}: {outcome}", loc="left", fontweight="bold")
+        if limb.found:
+            envelope.legend(fontsize="x-small", loc="upper right")
+
+
+def _plot_beats(axes: "Axes", cuff_mmhg: Any, limb: Any) -> None:
+    # For the eye only: the firmware removes the ramp beat by beat.
+    second = np.pad(cuff_mmhg, RATE_HZ // 2, mode="edge")
+    pulse_mmhg = cuff_mmhg - np.convolve(second, np.full(RATE_HZ + 1, 1 / (RATE_HZ + 1)), "valid")
+    shown = np.arange(len(cuff_mmhg))
+    if limb.found:
+        shown = shown[max(0, limb.found[0].time_ms // 10 - 30) : limb.found[-1].time_ms // 10 + 50]
+    axes.plot(shown / RATE_HZ, pulse_mmhg[shown], linewidth=0.7)
+    for beat in limb.found:
+        colour = "tab:green" if _believed(limb, beat) else "tab:red"
+        axes.axvline(beat.time_ms / 1000, ymax=0.06, color=colour, linewidth=1.5)
+    axes.set(xlabel="Time (s)", ylabel="Pulse (mmHg)")
+    axes.set_title("Beats: green believed, red rejected", loc="left")
+
+
+def _plot_envelope(axes: "Axes", limb: Any) -> None:
+    rejected = [beat for beat in limb.found if not _believed(limb, beat)]
+    for beats, style, label in ((limb.beats, "o", "beat"), (rejected, "rx", "rejected")):
+        if beats:
+            points = np.array([(beat.cuff_cmmhg / 100, beat.height_ummhg / 1000) for beat in beats])
+            axes.plot(*points.T, style, markersize=4, label=label)
+    if limb.envelope:
+        axes.plot(limb.envelope.pressures_mmhg(), limb.envelope.heights_mmhg, "k", linewidth=1.2)
+    axes.set(xlabel="Cuff (mmHg)", ylabel="Pulse height (mmHg)", ylim=(0, None))
+    axes.invert_xaxis()
+    axes.set_title("Envelope", loc="left")
+
+
+def _believed(limb: Any, beat: Any) -> bool:
+    return any(believed.time_ms == beat.time_ms for believed in limb.beats)

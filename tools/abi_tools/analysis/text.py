@@ -1,0 +1,67 @@
+"""The parts of a terminal report that every exam shares."""
+
+from collections.abc import Sequence
+from typing import Any
+
+NO_VALUE = "-"
+
+
+def words(code: str) -> str:
+    """A status, reason or class as the device says it in English."""
+    return code.replace("_", " ")
+
+
+def site_name(site: str) -> str:
+    return site.replace("_", " ").capitalize()
+
+
+def figure(value: float | None, decimals: int = 0) -> str:
+    return NO_VALUE if value is None else f"{value:.{decimals}f}"
+
+
+def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
+    """Aligned columns: the first `left` of them to the left, and the figures to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return [
+        "  ".join(
+            cell.ljust(width) if at < left else cell.rjust(width)
+            for at, (cell, width) in enumerate(zip(row, widths))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def limb_lines(limbs: dict[str, dict[str, Any]], extras: Sequence[tuple[str, str, int]] = ()) -> list[str]:
+    """A row a limb. `extras` are further columns, each (heading, key, decimals)."""
+    columns = [
+        ("Systolic", "systolic", 0),
+        ("Diastolic", "diastolic", 0),
+        ("Mean", "mean", 0),
+        ("Pulse", "pulse_rate", 0),
+        *extras,
+    ]
+    rows = [["mmHg, /min", *(heading for heading, _, _ in columns)]]
+    for site, limb in limbs.items():
+        rows.append([site_name(site), *(figure(limb.get(key), decimals) for _, key, decimals in columns)])
+    failures = [
+        f"{site_name(site)}: no reading. {words(limb['status'])}"
+        for site, limb in limbs.items()
+        if limb["status"] != "ok"
+    ]
+    return table(rows) + ([""] + failures if failures else [])
+
+
+def leg_lines(legs: dict[str, dict[str, Any]], index_name: str = "ABI") -> list[str]:
+    """Each leg's index and verdict. The verdict comes first, so a referred leg never reads as normal."""
+    lines = []
+    for side, leg in legs.items():
+        index = "no index" if leg["abi"] is None else f"{index_name} {leg['abi']:.2f}"
+        if leg["refer"]:
+            reassuring = leg["category"] in ("normal", "no_reading")
+            lines.append(
+                f"{side.capitalize()} leg: REFER, {index}" + ("" if reassuring else f", {leg['category']}")
+            )
+            lines += [f"  - {words(reason)}" for reason in leg["reasons"]]
+        else:
+            lines.append(f"{side.capitalize()} leg: {index}, {leg['category'].replace('_', ' ')}")
+    return lines

@@ -1,0 +1,119 @@
+"""`abi analyze`: recordings through the firmware's own analysis."""
+
+import argparse
+import json
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+from abi.clinical.codes import METHODS
+from abi_tools.analysis.exams import EXAMS, presentation
+from abi_tools.analysis.run import Options, Result, analyze, analyze_in_detail, analyze_on
+from abi_tools.arguments import within
+from abi_tools.errors import UserError
+from abi_tools.micropython.runner import MicroPython
+from abi_tools.recording import Recording
+from abi_tools.recording.reader import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, read_recording
+from abi_tools.settings_file import read_settings
+
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+_PLOT_FOLDER = "build"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="CSV with time_s and one <site>_mmhg column a cuff")
+    add("--json", action="store_true", help="print one line of JSON a file")
+    add("--exam", choices=EXAMS, default="abi", help="the protocol that was recorded (default: abi)")
+    add("--method", choices=METHODS, help="the estimator (default: that of --settings, else 'default')")
+    rate = within(float, LOWEST_RATE_HZ, HIGHEST_RATE_HZ)
+    add("--rate", type=rate, metavar="HZ", help="samples a second, for files with no time column")
+    add("--runtime", choices=("cpython", "micropython"), default="cpython", help="where the firmware runs")
+    add("--settings", type=Path, metavar="FILE", help="settings from `abi fit`, from a device, or as JSON")
+    add("--height", type=within(float, 100, 230), metavar="CM", help="gives the pulse wave velocity")
+    add("--age", type=within(float, 10, 120), metavar="YEARS", help="for the pulse-wave exam")
+    add("--weight", type=within(float, 20, 300), metavar="KG", help="for the pulse-wave exam")
+    add(
+        "--plot",
+        nargs="?",
+        const=_PLOT_FOLDER,
+        metavar="PATH",
+        help=f"draw trace, beats and envelope to a .png, .svg or .pdf, or into a folder (default: {_PLOT_FOLDER})",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.plot and _is_recording(Path(args.plot)):  # `--plot visit.csv`: the option swallowed a recording.
+        args.files, args.plot = [args.plot, *args.files], _PLOT_FOLDER
+    if not args.files:
+        raise UserError("name at least one recording to analyze")
+    options = read_settings(args.settings) if args.settings else {}
+    flags = {"method": args.method, "height_cm": args.height, "age_years": args.age, "weight_kg": args.weight}
+    options.update({key: value for key, value in flags.items() if value is not None})
+    pictures = _picture_paths(Path(args.plot), args.files) if args.plot else [None] * len(args.files)
+    failed = False
+    with ExitStack() as stack:
+        runtime = stack.enter_context(MicroPython()) if args.runtime == "micropython" else None
+        for name, picture in zip(args.files, pictures):
+            shown = name if name.isprintable() else ascii(name)
+            try:
+                recording = read_recording(Path(name), args.rate)
+            except UserError as error:
+                failed = True
+                if args.json:
+                    print(json.dumps({"file": name, "error": str(error)}), flush=True)
+                else:
+                    print(f"abi: {shown}: {error}", file=sys.stderr)
+                continue
+            if runtime:
+                result = analyze_on(runtime, recording, args.exam, options)
+            else:
+                result = analyze(recording, args.exam, options)
+            print(_as_json(name, result) if args.json else _as_text(shown, args.exam, result), flush=True)
+            if picture:
+                _draw(picture, shown, recording, args.exam, options)
+    return int(failed)
+
+
+def _as_json(name: str, result: Result) -> str:
+    # The traces are the paper's pictures.
+    return json.dumps({"file": name, **{key: value for key, value in result.items() if key != "traces"}})
+
+
+def _as_text(name: str, exam: str, result: Result) -> str:
+    method = f", method {result['method']}" if result.get("method") else ""
+    lines = [f"  {line}".rstrip() for line in presentation(exam).describe(result)]
+    return "\n".join([f"{name} (exam {exam}{method})", "", *lines, ""])
+
+
+def _is_recording(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    return suffix not in _PICTURE_SUFFIXES and (path.is_file() or suffix in (".csv", ".tsv", ".txt"))
+
+
+def _picture_paths(destination: Path, files: list[str]) -> list[Path]:
+    """One a recording, and no two alike."""
+    if destination.suffix.lower() in _PICTURE_SUFFIXES:
+        if len(files) == 1:
+            return [destination]
+        folder, prefix, suffix = destination.parent, f"{destination.stem}-", destination.suffix
+    elif destination.suffix and not destination.is_dir():
+        raise UserError(f"--plot takes a folder, or a file that ends in {', '.join(_PICTURE_SUFFIXES)}")
+    else:
+        folder, prefix, suffix = destination, "", ".png"
+    stems = [Path(name).stem for name in files]
+    if len(set(stems)) < len(stems):
+        stems = [f"{number}-{stem}" for number, stem in enumerate(stems, 1)]
+    return [folder / f"{prefix}{stem}{suffix}" for stem in stems]
+
+
+def _draw(path: Path, title: str, recording: Recording, exam: str, options: Options) -> None:
+    from matplotlib.figure import Figure  # Its import takes longer than an analysis.
+
+    result, analysis = analyze_in_detail(recording, exam, options)
+    figure = Figure(layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    presentation(exam).plot(figure, recording, analysis, result)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path)
+    print(f"Plot: {path}", file=sys.stderr)

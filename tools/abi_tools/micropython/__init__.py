@@ -1,0 +1,1 @@
+"""Real MicroPython with real ulab, compiled to WebAssembly and run by Node."""

@@ -1,0 +1,112 @@
+"""Text and numbers as people and spreadsheets save them."""
+
+import codecs
+import csv
+import math
+import re
+from pathlib import Path
+
+from abi_tools.errors import UserError
+
+LARGEST_FILE_MB = 50
+DELIMITERS = ";\t,| "
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+}
+_MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "'": None, "\u2019": None})
+_DIGIT_GROUP_SPACE = re.compile(r"(?<=\d)\s(?=\d{3}\b)")
+
+
+def read_lines(path: Path) -> list[str]:
+    """Every line, so that an index gives the line number."""
+    try:
+        with open(path, "rb") as file:
+            content = file.read(LARGEST_FILE_MB * 10**6 + 1)
+    except OSError as error:
+        raise UserError((error.strerror or "cannot be read").lower()) from None
+    if len(content) > LARGEST_FILE_MB * 10**6:
+        raise UserError(f"the file is larger than the limit of {LARGEST_FILE_MB} MB")
+    text = _decode(content).replace("\ufeff", "").replace("\xa0", " ").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise UserError("this is a binary file, not CSV text")
+    if not text.strip():
+        raise UserError("the file is empty")
+    return [_unwrap(line.strip(" ")) for line in re.split(r"\r{0,2}\n|\r", text)]
+
+
+def _decode(content: bytes) -> str:
+    for signature, description in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise UserError(f"the file is {description}")
+    for mark, encoding in _MARKED_ENCODINGS:
+        if content.startswith(mark):
+            return content.decode(encoding, "replace")
+    head = content[:4000]
+    for zero_bytes, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zero_bytes.count(0) > 0.8 * len(zero_bytes):
+            return content.decode(encoding, "replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")  # Numbers and column names are alike in every code page.
+
+
+def _unwrap(line: str) -> str:
+    """A spreadsheet that took a whole row for one cell saves it in quotes."""
+    if line[:1] == '"' == line[-1:] and line.count('"') == 2:
+        return line[1:-1]
+    return line
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """A line's cells, without the empty ones at its end."""
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split() if delimiter == " " else line.split(delimiter)
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return cells
+
+
+def number(cell: str) -> float | None:
+    """With a decimal point or comma. NaN for a cell that is marked missing, and None for other text."""
+    try:
+        value = float(cell)
+    except ValueError:
+        cell = _DIGIT_GROUP_SPACE.sub("", cell.strip().translate(_TYPOGRAPHY))
+        if cell.lower() in _MISSING:
+            return math.nan
+        # Where both marks appear, the first groups the thousands.
+        if "," in cell and "." in cell:
+            if not re.fullmatch(r"-?[1-9]\d{0,2}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d+", cell):
+                return None
+            cell = cell.replace("," if cell.index(",") < cell.index(".") else ".", "")
+        try:
+            value = float(cell.replace(",", "."))
+        except ValueError:
+            return None
+    return None if math.isinf(value) else value
+
+
+def is_number(cell: str) -> bool:
+    value = number(cell)
+    return value is not None and not math.isnan(value)
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and with no control character, for a message."""
+    text = text.strip()
+    return repr(text if len(text) <= 60 else text[:57] + "...")
