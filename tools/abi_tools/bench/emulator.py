@@ -8,8 +8,11 @@ from typing import Any
 
 from abi_tools.bench import image
 from abi_tools.errors import UserError
+from abi_tools.micropython.install import node_program
 
 _SERVER = Path(__file__).with_name("js") / "main.mjs"
+_TURN_US = 5000
+_PATIENCE_US = 300_000_000
 
 
 class Parts:
@@ -40,7 +43,7 @@ class Emulator:
             "translate": translate,
         }
         self._node = subprocess.Popen(
-            [image.node_program(), _SERVER],
+            [node_program(), _SERVER],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
@@ -53,6 +56,10 @@ class Emulator:
     def __exit__(self, *_: object) -> None:
         self._node.kill()
         self._node.communicate()
+
+    @property
+    def busy_us(self) -> float:
+        return self.now_us - self.asleep_us - self.spin_us
 
     def run(self, duration_us: int, **extras: Any) -> dict[str, Any]:
         """With `weigh=True` the answer holds the heap's `live_bytes` and `used_bytes` at the end."""
@@ -67,8 +74,35 @@ class Emulator:
         self.asleep_us, self.spin_us = answer["asleep_us"], answer["spin_us"]
         return answer
 
+    def execute(self, code: str) -> str:
+        """Run code at the REPL, and return what it prints."""
+        self._converse(b"\r\x01", b"raw REPL; CTRL-B to exit\r\n>")
+        printed, error, _ = self._converse(code.encode() + b"\x04", b"\x04>")[2:].decode().split("\x04")
+        if error:
+            raise UserError(f"on the emulated chip: {' '.join(error.split())}")
+        return printed
+
+    def exchange_usb(self, sent: bytes) -> tuple[bytes, float]:
+        """One turn of terminal.serve. An idle chip rests, so that it keeps near the host's time."""
+        self.usb_input += sent
+        busy_us = self.busy_us
+        self.run(_TURN_US)
+        output = bytes(self.usb_output)
+        self.usb_output.clear()
+        return output, _TURN_US / 1e6 if self.busy_us - busy_us < _TURN_US / 100 else 0
+
     def flash(self) -> bytes:
         return base64.b64decode(self.run(0, flash_bytes=image.FLASH_BYTES)["flash"])
+
+    def _converse(self, message: bytes, ending: bytes) -> bytes:
+        self.usb_output.clear()
+        self.usb_input += message
+        deadline_us = self.now_us + _PATIENCE_US
+        while not self.usb_output.endswith(ending):
+            if self.now_us > deadline_us:
+                raise UserError("the emulated chip's REPL does not answer; is the image MicroPython?")
+            self.run(_TURN_US)
+        return bytes(self.usb_output)
 
     def _exchange(self, message: object) -> dict[str, Any]:
         assert self._node.stdin

@@ -16,9 +16,8 @@ _DEFLATION_VALVES = {
     "on_off": "on/off valve (NO) --> fixed bleed --> air",
 }
 _VALVE_NOTES = {
-    "proportional": "The firmware sets the rate of deflation. The valve must be shut at 80 % duty and wide open at 20 %.",
-    "on_off": "The bleed sets the rate of deflation: set it to about 4.5 mmHg/s at 120 mmHg, with the cuff on a "
-    "limb-sized cylinder.",
+    "proportional": "The deflation valve must be shut at 80 % duty, and wide open at 20 %.",
+    "on_off": "Set each bleed to about 4.5 mmHg/s at 120 mmHg, with its cuff on a limb-sized cylinder.",
 }
 _CHIP_NOTES = {
     "rp2040": "The firmware has run on an emulated RP2040 and in the simulator, never on a real board.",

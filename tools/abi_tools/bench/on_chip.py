@@ -1,0 +1,116 @@
+"""Runs on the emulated chip: times Meza's chain and the firmware's core on the same samples.
+
+Meza et al., "Three-cuff algorithm": two Hamming low-pass filters of order 100 over the whole recording,
+their difference, alternating extremes, and the pulse rate by autocorrelation. Every step that ulab can do
+is left to ulab. The smoothing splines and the delays between cuffs are left out, in the baseline's favour.
+"""
+
+import gc
+import json
+import math
+from array import array
+
+from ulab import numpy as np
+from utime import ticks_diff, ticks_us
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.core.arrays import Array
+    from abi.types import Record
+
+_RATE_HZ = 100
+_TAPS = 101
+_EXTREME_MMHG = 0.2
+_RATE_SAMPLES = 2048  # The part of the deflation whose autocorrelation is taken, by FFT.
+_BEAT_SAMPLES = (30, 170)
+_BLOCK_FRAMES = 100
+
+
+def _hamming_low_pass(cut_hz: float) -> "Array":
+    taps = []
+    for index in range(_TAPS):
+        angle = 2 * math.pi * cut_hz / _RATE_HZ * (index - _TAPS // 2)
+        window = 0.54 - 0.46 * math.cos(2 * math.pi * index / (_TAPS - 1))
+        taps.append(window * (math.sin(angle) / angle if angle else 1))
+    return np.array(taps) / sum(taps)
+
+
+def _extremes(signal: "Array") -> list[int]:
+    found = []
+    rising, best, best_at = True, signal[0], 0
+    for at, value in enumerate(signal):
+        if (value > best) if rising else (value < best):
+            best, best_at = value, at
+        elif abs(value - best) > _EXTREME_MMHG:
+            found.append(best_at)
+            rising, best, best_at = not rising, value, at
+    return found
+
+
+def _power(signal: "Array") -> "Array":
+    spectrum = np.fft.fft(signal)
+    real, imaginary = spectrum if isinstance(spectrum, tuple) else (np.real(spectrum), np.imag(spectrum))
+    return real * real + imaginary * imaginary
+
+
+def _pulse_rate(signal: "Array") -> float:
+    padded = np.zeros(_RATE_SAMPLES)
+    part = signal[: _RATE_SAMPLES - _BEAT_SAMPLES[1]]
+    padded[: len(part)] = part
+    spectrum = np.fft.fft(_power(padded))  # The power is real and even, so this is its inverse too.
+    correlation = spectrum[0] if isinstance(spectrum, tuple) else np.real(spectrum)
+    return (
+        60 * _RATE_HZ / (_BEAT_SAMPLES[0] + int(np.argmax(correlation[_BEAT_SAMPLES[0] : _BEAT_SAMPLES[1]])))
+    )
+
+
+def _meza(mmhg: "Array", slow: "Array", fast: "Array") -> "Record":
+    whole = len(mmhg)
+    course = np.convolve(mmhg, slow)[_TAPS - 1 : whole]
+    top = int(np.argmax(course))
+    pulses = np.convolve(mmhg, fast)[_TAPS - 1 : whole][top:]
+    pulses -= course[top:]
+    at = _extremes(pulses)
+    heights = [pulses[at[index]] - pulses[at[index + 1]] for index in range(0, len(at) - 1, 2)]
+    return {"beats": len(heights), "pulse_rate": _pulse_rate(pulses)}
+
+
+def time_baseline(sites: list[str], first_frame: int) -> None:
+    """One cuff at a time, since four do not fit the heap. Reading and collecting are not timed."""
+    slow, fast = _hamming_low_pass(0.1), _hamming_low_pass(20)
+    spent_us, limbs = 0, {}
+    for site in sites:
+        with open("/bench/" + site, "rb") as file:
+            file.seek(2 * first_frame)
+            mmhg = np.frombuffer(file.read(), dtype=np.int16) * 0.01
+        gc.collect()
+        started = ticks_us()
+        limbs[site] = _meza(mmhg, slow, fast)
+        spent_us += ticks_diff(ticks_us(), started)
+    print(json.dumps({"seconds": spent_us / 1e6, "limbs": limbs}))
+
+
+def time_core(module: str, sites: list[str], options: "Record") -> None:
+    """Reading is not timed; the collections that the core's garbage causes are."""
+    make = __import__(module, None, None, ["Analysis"]).Analysis
+    files = [open("/bench/" + site, "rb") for site in sites]
+    column = array("h", [0] * _BLOCK_FRAMES)
+    block = [[0] * len(sites) for _ in range(_BLOCK_FRAMES)]
+    gc.collect()
+    started = ticks_us()
+    analysis = make(tuple(sites), options)
+    spent_us = ticks_diff(ticks_us(), started)
+    while block:
+        for index, file in enumerate(files):
+            del block[file.readinto(column) // 2 :]
+            for frame, value in zip(block, column):
+                frame[index] = value
+        started = ticks_us()
+        for frame in block:
+            analysis.push(frame)
+        spent_us += ticks_diff(ticks_us(), started)
+    started = ticks_us()
+    for _ in analysis.finish():
+        pass
+    finish_us = ticks_diff(ticks_us(), started)
+    print(json.dumps({"seconds": (spent_us + finish_us) / 1e6, "finish_seconds": finish_us / 1e6}))
