@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         const=_PLOT_FOLDER,
         metavar="PATH",
-        help=f"draw trace, beats and envelope to a .png, .svg or .pdf, or into a folder (default: {_PLOT_FOLDER})",
+        help=f"draw trace, beats and envelope to a .png, .svg, .pdf or folder (default: {_PLOT_FOLDER})",
     )
 
 

@@ -19,7 +19,7 @@ class MicroPythonError(Exception):
 
 
 def project_files() -> dict[str, bytes]:
-    """The firmware's package and the simulator, by their paths in the interpreter; /lib is on its sys.path."""
+    """The firmware's package and the simulator, by their paths in the interpreter, under /lib."""
     tools = [path for pattern in _TOOL_SOURCES + _RUNNER_SOURCES for path in TOOLS.glob(pattern)]
     return {
         f"/lib/{path.relative_to(package.parent).as_posix()}": path.read_bytes()

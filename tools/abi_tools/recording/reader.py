@@ -54,7 +54,7 @@ def read_recording(path: Path, rate_hz: float | None = None) -> Recording:
 
 
 def _time_s(table: Table, rate_hz: float | None) -> Floats:
-    counted = np.arange(len(table.line_numbers))
+    counted = np.arange(len(table.line_numbers), dtype=float)
     if TIME not in table.values:
         if rate_hz is None:
             raise UserError("the file has no time column; give the samples a second with --rate")
@@ -66,7 +66,8 @@ def _time_s(table: Table, rate_hz: float | None) -> Floats:
     steps = np.abs(np.diff(times[known]))
     if np.mean(steps == 0) > 0.1:
         # Times that were rounded when saved repeat; they still give an even rate.
-        even = np.polyval(np.polyfit(counted[known], times[known] - times[known][0], 1), counted)
+        slope, start = np.polyfit(counted[known], times[known] - times[known][0], 1)
+        even = start + slope * counted
         if np.abs(even - times + times[known][0])[known].max() > steps[steps > 0].min():
             raise UserError(f"the times under {quoted(column.title)} repeat; save them with more decimals")
         times, steps = even, np.abs(np.diff(even))

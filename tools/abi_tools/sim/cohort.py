@@ -42,6 +42,7 @@ _COMPLICATIONS = (
     *("none", "fibrillation", "none", "tremor", "real_artery", "movement", "none"),
     *("subclavian", "slow_pulse", "real_artery", "fast_pulse", "none", "ectopic_beats", "none"),
 )
+FULL_COHORT = len(_LEG_PAIRS) * len(_COMPLICATIONS)
 _TRACE_S = 60
 
 

@@ -1,0 +1,1 @@
+"""Scores and fits the estimators against references, real or simulated."""
