@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _PATH_PER_HEIGHT = 0.5934
 _PATH_OFFSET_CM = 14.4014
 _VELOCITY_HOLDS_FROM_INDEX = 0.95
+_TYPICAL_DELAY_MS = 120
 
 
 class Analysis:
@@ -117,7 +118,7 @@ class Analysis:
 
     def _time_ankle(self, ankle_site: str, arm_site: str, summary: "Result") -> "Steps[None]":
         ankle, arm = self.limbs[ankle_site], self.limbs[arm_site]
-        lag_ms = yield from usual_lag_ms(ankle.low, arm.beats)
+        lag_ms = yield from usual_lag_ms(ankle.low, arm.clock(), _TYPICAL_DELAY_MS)
         if lag_ms is not None and ankle.wave and arm.wave:
             summary["delay_ms"] = tenths(lag_ms + ankle.wave.lag_ms(arm.wave))
             summary["transit_ms"] = tenths(lag_ms + ankle.wave.foot_ms - arm.wave.foot_ms)

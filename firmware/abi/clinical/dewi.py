@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 SYSTOLIC_RATIO = 0.55
 DIASTOLIC_RATIO = 0.85
-_REACH_MMHG = 10
+REACH_MMHG = 10
 
 
 class Dewi:
@@ -22,8 +22,8 @@ class Dewi:
         envelope = limb.envelope
         assert envelope
         limb.replace(
-            envelope.crossing(self._systolic_ratio, True, _REACH_MMHG),
-            envelope.crossing(self._diastolic_ratio, False, _REACH_MMHG),
+            envelope.crossing(self._systolic_ratio, True, REACH_MMHG),
+            envelope.crossing(self._diastolic_ratio, False, REACH_MMHG),
             envelope.peak_mmhg,
         )
         yield

@@ -1,28 +1,30 @@
 """One limb: from its beats to a reading, or to the reason why there is none."""
 
 from abi import const
+from abi.clinical.estimator import pressures
 from abi.core.arrays import floats, median, np
 from abi.core.envelope import envelope_of
-from abi.core.screening import in_step, likenesses, without_outliers
+from abi.core.screening import in_step, likenesses, swings, unsteadiness, without_outliers
 from abi.core.wave import Wave
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from abi.core.arrays import Steps
+    from abi.core.arrays import Array, Steps
     from abi.core.beats import Beat
     from abi.core.channel import Channel
     from abi.core.envelope import Envelope
 
-SYSTOLIC_RATIO = 0.62
-DIASTOLIC_RATIO = 0.66
-_FORM_FACTOR = 0.4  # mean pressure lies this far from diastolic to systolic
 _INFLATED_CMMHG = const(4000)
 _FAINTEST_MMHG = 0.2
 _LEAST_LIKENESS = const(60)
 _FEWEST_STRONG = const(4)
 _WIDEST_GAP_CMMHG = const(3000)
+_MOST_SWINGS = 3.2
+_MOST_DOUBT = 2.5
+_NARROWEST_MMHG = const(12)
+_WAVE_BEATS = const(8)
 _ENVELOPE_POINTS = const(40)
 _WAVE_POINTS = const(32)
 
@@ -54,8 +56,7 @@ class Limb:
         self.found = yield from self.channel.swept_beats()
         likeness = yield from likenesses(self.found)
         self._likeness = {beat.time_ms: like for beat, like in zip(self.found, likeness)}
-        alike = [beat for beat, like in zip(self.found, likeness) if like >= _LEAST_LIKENESS]
-        self.beats = yield from without_outliers(alike)
+        self.beats = [beat for beat, like in zip(self.found, likeness) if like >= _LEAST_LIKENESS]
         self.clarity = sum([like - 90 for like in likeness if like > 90])
 
     def clock(self) -> "list[Beat]":
@@ -64,8 +65,8 @@ class Limb:
 
     def read(self, clock: "list[Beat]") -> "Steps[None]":
         if clock:
-            self.beats = in_step(self.beats, clock)
-            yield
+            self.beats = yield from in_step(self.beats, clock)
+        self.beats = yield from without_outliers(self.beats)
         self.envelope = yield from envelope_of(self.beats)
         sweeps = self.channel.sweeps
         if sweeps.latest().top_cmmhg < _INFLATED_CMMHG:
@@ -73,51 +74,79 @@ class Limb:
         elif not sweeps.latest().measures():
             self.status = "no_deflation"
         elif self.envelope:
-            self.status = yield from self._read(self.envelope)
+            yield from self._read(self.envelope)
         if self.status != "ok" and sweeps.stuck:
             self.status = "sensor_stuck"
 
-    def _read(self, envelope: "Envelope") -> "Steps[str]":
-        half_ummhg = int(envelope.amplitude_mmhg * 500)
+    def _read(self, envelope: "Envelope") -> "Steps[None]":
         expected = envelope.at(floats([beat.cuff_cmmhg for beat in self.beats]) / 100) * 1000
-        self.strong = strong = [b for b, height in zip(self.beats, expected) if height >= half_ummhg]
+        yield
+        shares = [int(share) for share in expected * (0.1 / envelope.amplitude_mmhg)]
+        self.strong = strong = [beat for beat, percent in zip(self.beats, shares) if percent >= 50]
         yield
         if len(strong) < _FEWEST_STRONG:
-            return "no_pulse"
-        likeness = median([self._likeness[beat.time_ms] for beat in strong])
-        misfit = abs(floats([beat.height_ummhg for beat in self.beats]) - expected)
-        roughness = float(np.sum(misfit * expected) / np.sum(expected * expected))
-        span = [b for b in self.found if strong[0].time_ms <= b.time_ms <= strong[-1].time_ms]
-        believed = len(strong) / len(span)
-        yield
+            return
         self._time(strong)
-        self.debug = (likeness, roughness, believed, len(strong))
+        yield
+        doubt = yield from self._doubt(envelope, expected)
         if envelope.amplitude_mmhg < _FAINTEST_MMHG:
-            return "weak_pulse" if likeness >= 85 else "no_pulse"
-        if likeness < 88 or believed < 0.55 or not 28 < self.pulse_rate < 190:
-            return "artefact"
-        systolic = envelope.crossing(SYSTOLIC_RATIO, True, 8)
-        diastolic = envelope.crossing(DIASTOLIC_RATIO, False, 0 if self.channel.sweeps.stuck else 8)
+            self.status = "weak_pulse" if doubt < _MOST_DOUBT else "no_pulse"
+            return
+        self.status = "artefact"
+        if doubt >= _MOST_DOUBT or not 28 < self.pulse_rate < 190:
+            return
+        if median([swings(beat) for beat in strong[:: len(strong) // 4]]) > _MOST_SWINGS:
+            return
+        if envelope.floor() > 0.55 and envelope.top_mmhg - envelope.bottom_mmhg > 80:
+            return  # much the same at every pressure, so not from the artery under the cuff
+        systolic, diastolic, mean = yield from pressures(envelope)
+        if (
+            systolic
+            and diastolic
+            and (systolic - diastolic < _NARROWEST_MMHG or self._gap(diastolic, systolic))
+        ):
+            return
         yield
-        if systolic is None:
-            return "artefact" if diastolic is None and envelope.bottom_mmhg < 50 else "started_too_low"
-        if diastolic is None:
-            return "cut_short"
-        for one, other in zip(self.beats, self.beats[1:]):
-            low, high = sorted((one.cuff_cmmhg, other.cuff_cmmhg))
-            if high - low > _WIDEST_GAP_CMMHG and high > diastolic * 100 and low < systolic * 100:
-                return "artefact"
+        self.status = "ok"
+        self.replace(systolic, diastolic, mean)
+        self.quality = min(1.0, 1.15 - doubt / _MOST_DOUBT)
+        peak_cmmhg = int(envelope.peak_mmhg * 100)
+        low = [b for b, percent in zip(self.beats, shares) if percent >= 40 and b.cuff_cmmhg <= peak_cmmhg]
+        low = low if len(low) >= 3 else strong
+        self.low = low[:_WAVE_BEATS] if low[0].cuff_cmmhg < low[-1].cuff_cmmhg else low[-_WAVE_BEATS:]
         yield
-        self.systolic, self.diastolic = systolic, diastolic
-        self.mean = diastolic + _FORM_FACTOR * (systolic - diastolic)
-        self.quality = min(1.0, (likeness - 75) / 22) * believed * max(0.0, 1 - 2 * roughness)
-        below = sorted([b for b in strong if b.cuff_cmmhg <= envelope.peak_mmhg * 100], key=lambda b: b[1])
-        self.low = sorted(below[:8] if len(below) >= 3 else strong[-3:])
         self.wave = Wave(self.low)
-        return "ok"
+
+    def _doubt(self, envelope: "Envelope", expected: "Array") -> "Steps[float]":
+        """Six ways in which noise differs from a pulse, each about 1 where it is plainly noise.
+
+        Fibrillation looks like noise in two of them, and so does a faint pulse, so none decides alone.
+        """
+        strong = self.strong
+        misfit = abs(floats([beat.height_ummhg for beat in self.beats]) - expected)
+        roughness = float(np.dot(misfit, expected) / np.dot(expected, expected))
+        floor = envelope.floor()
+        yield
+        first_ms, last_ms = strong[0].time_ms, strong[-1].time_ms
+        dropped = 1 - len(strong) / len([beat for beat in self.found if first_ms <= beat.time_ms <= last_ms])
+        unlikeness = 99 - median([self._likeness[beat.time_ms] for beat in strong])
+        yield
+        jitter = unsteadiness([b.interval_ms for b in strong if b.interval_ms]) * self.pulse_rate / 60000
+        yield
+        wander = unsteadiness([beat.ramp_cmmhg_s for beat in strong]) / (80 * envelope.amplitude_mmhg)
+        yield
+        self.debug = (roughness / 0.2, floor / 0.6, dropped / 0.35, unlikeness / 15, jitter / 0.5, wander)
+        return roughness / 0.2 + floor / 0.6 + dropped / 0.35 + unlikeness / 15 + jitter / 0.5 + wander
+
+    def _gap(self, diastolic_mmhg: float, systolic_mmhg: float) -> bool:
+        cuffs = sorted([beat.cuff_cmmhg for beat in self.beats])
+        for low, high in zip(cuffs, cuffs[1:]):
+            if high - low > _WIDEST_GAP_CMMHG and high > diastolic_mmhg * 100 and low < systolic_mmhg * 100:
+                return True
+        return False
 
     def replace(self, systolic: "float | None", diastolic: "float | None", mean: float) -> None:
-        """Take another estimator's pressures. None is a level that the envelope never fell to."""
+        """Take an estimator's pressures. None is a level that the envelope never fell to."""
         if systolic is None:
             self.status = "started_too_low"
         elif diastolic is None:

@@ -51,6 +51,7 @@ class BeatFinder:
         self._open = self._open_ms = 0  # the beat whose cycle has not closed; none while its rise is 0
         self._open_rise = self._earlier_rise = 0
         self._slope: "float | None" = None
+        self._period = 36
 
     def feed(self, block: "Array") -> "Steps[None]":
         count = len(block)
@@ -96,7 +97,9 @@ class BeatFinder:
         if not self._open_rise:
             return _FAINTEST_RISE
         since = at - self._open
-        if since < 24:
+        if since < min(30, self._period * 3 // 4):
+            return self._open_rise * 9 // 10
+        if since < max(24, self._period * 2 // 3):
             return self._open_rise * 6 // 10
         usual = min(self._open_rise, 2 * self._earlier_rise)
         return max(_FAINTEST_RISE, usual * min(40, 110 - since) // 100)
@@ -106,6 +109,7 @@ class BeatFinder:
         # A ripple just ahead of a far larger rise was no beat.
         if self._open_rise and (length > 30 or self._candidate_rise < 3 * self._open_rise):
             self._earlier_rise = self._open_rise
+            self._period += max(-2, min(4, length - self._period))
             self._close(length if length <= _LONGEST else 0)
         self._open, self._open_ms, self._open_rise = self._candidate, self._candidate_ms, self._candidate_rise
         self._candidate_rise = 0

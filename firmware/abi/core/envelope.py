@@ -28,6 +28,10 @@ class Envelope:
     def pressures_mmhg(self) -> "Array":
         return floats(range(len(self.heights_mmhg))) * STEP_MMHG + self.bottom_mmhg
 
+    def floor(self) -> float:
+        """The lowest height over the highest."""
+        return float(np.min(self.heights_mmhg)) / self.amplitude_mmhg
+
     def at(self, pressures_mmhg: "Array") -> "Array":
         return np.interp(pressures_mmhg, self.pressures_mmhg(), self.heights_mmhg)
 
@@ -43,7 +47,7 @@ class Envelope:
             steps = at - (level - side[at]) / (side[at - 1] - side[at])
         else:
             fall = (side[-4] - side[-1]) / 3 if len(side) > 4 else 0
-            if (side[-1] - level) * STEP_MMHG >= fall * reach_mmhg:
+            if (side[-1] - level) * STEP_MMHG >= fall * reach_mmhg or side[-1] > 0.85 * side[0]:
                 return None
             steps = len(side) - 1 + (side[-1] - level) / fall
         return self.peak_mmhg + float(steps) * (STEP_MMHG if upward else -STEP_MMHG)

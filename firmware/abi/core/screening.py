@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from abi.core.beats import Beat
 
 _CREST = const(22)  # samples of a shape that hold the foot and the peak at any rate
-_LEAST_LIKENESS = 0.6
 _IN_STEP_MS = const(110)
 
 
@@ -44,48 +43,71 @@ def without_outliers(beats: "list[Beat]") -> "Steps[list[Beat]]":
     last = len(beats) - 1
     if last < 4:
         return beats
+    usual_ms = sorted([beat.interval_ms for beat in beats])[last // 2]
     kept = []
     for at, height in enumerate(heights):
-        start = max(0, min(at - 2, last - 4))
-        around = sorted(heights[start : start + 5])
+        start = max(0, min(at - 4, last - 8))
+        around = sorted(heights[start : start + 9])
+        usual = around[len(around) // 2]
         if 0 < at < last:
-            lower = min(heights[at - 1], heights[at + 1])
-            higher = max(heights[at - 1], heights[at + 1])
-            sound = 10 * height > 6 * min(lower, around[2]) and (
-                10 * height < 14 * higher
-                and height < 2 * around[2]
-                or heights[at - 1] < height < heights[at + 1]
-            )
+            before, after = heights[at - 1], heights[at + 1]
+            sunk = 10 * height < 6 * min(before, after, usual)
+            towers = 10 * height > 14 * max(before, after, usual) or height > 3 * usual
+            if 2 * height > 3 * usual and not towers:
+                # A movement gives several tall beats in a row, but not at the heart's pace.
+                towers = 4 * abs(beats[at].interval_ms - usual_ms) > usual_ms
         else:
             beside = heights[1 if at == 0 else last - 1]
-            sound = beside < 2 * height < 3 * min(beside, around[2])
-        if sound:
+            sunk = 2 * height < beside
+            towers = 2 * height > 3 * min(beside, usual)
+        if not (sunk or towers):
             kept.append(beats[at])
         if at % 8 == 7:
             yield
     return kept
 
 
-def pair_up(beats: "list[Beat]", clock: "list[Beat]") -> "list[int | None]":
-    """How long after the clock's nearest beat each beat came, or None where the clock has none to offer."""
+def unsteadiness(values: "list[int]") -> float:
+    """The usual change from one to the next."""
+    return median([abs(after - before) for before, after in zip(values, values[1:])] or [0])
+
+
+def swings(beat: "Beat") -> float:
+    """How often it crosses its own range: twice for a pulse, more for a tremor."""
+    shape = shape_of(beat)
+    return float(np.sum(abs(shape[1:] - shape[:-1]))) / 255
+
+
+def pair_up(beats: "list[Beat]", clock: "list[Beat]", expected_ms: int = 0) -> "list[int | None]":
+    """How long after the clock's nearest beat each beat came, or None where the clock has a gap.
+
+    `expected_ms` is roughly that lag, so that a fast pulse is not paired with the wrong heartbeat.
+    """
     lags: "list[int | None]" = []
     at = 0
+    last = len(clock) - 1
     for beat in beats:
-        time_ms = beat.time_ms
-        while at + 1 < len(clock) and clock[at + 1].time_ms <= time_ms + 100:
+        time_ms = beat.time_ms - expected_ms
+        while at < last and 2 * time_ms > clock[at].time_ms + clock[at + 1].time_ms:
             at += 1
         lag_ms = time_ms - clock[at].time_ms
-        lags.append(lag_ms if -100 <= lag_ms < clock[at].interval_ms - 100 else None)
+        if lag_ms < 0:
+            covered = at > 0 and clock[at].time_ms - clock[at - 1].time_ms == clock[at - 1].interval_ms
+        else:
+            covered = at < last and clock[at + 1].time_ms - clock[at].time_ms == clock[at].interval_ms
+        lags.append(lag_ms + expected_ms if covered or abs(lag_ms) <= _IN_STEP_MS else None)
     return lags
 
 
-def in_step(beats: "list[Beat]", clock: "list[Beat]") -> "list[Beat]":
+def in_step(beats: "list[Beat]", clock: "list[Beat]") -> "Steps[list[Beat]]":
     """Drop the beats that another limb's clear pulse shows to be no heartbeats."""
-    lags = pair_up(beats, clock)
-    known = [lag for lag in lags if lag is not None]
+    known = [lag for lag in pair_up(beats, clock) if lag is not None]
+    yield
     if len(known) < 6:
         return beats
-    usual_ms = median(known)
+    usual_ms = sorted(known)[len(known) // 2]
+    lags = pair_up(beats, clock, usual_ms)
+    yield
     kept = [beat for beat, lag in zip(beats, lags) if lag is None or abs(lag - usual_ms) <= _IN_STEP_MS]
-    # Where most disagree the clock proves nothing.
+    # Where half disagree the clock proves nothing.
     return kept if 2 * (len(beats) - len(kept)) < len(known) else beats

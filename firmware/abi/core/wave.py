@@ -59,9 +59,9 @@ class Wave:
         return (best - _MOST_LAG + vertex(*sums[best - 1 : best + 2])) * SAMPLE_MS
 
 
-def usual_lag_ms(beats: "list[Beat]", clock: "list[Beat]") -> "Steps[float | None]":
+def usual_lag_ms(beats: "list[Beat]", clock: "list[Beat]", expected_ms: int = 0) -> "Steps[float | None]":
     """The mean time from the clock's upstrokes to these, or None if the two are not in step."""
-    lags = [lag for lag in pair_up(beats, clock) if lag is not None]
+    lags = [lag for lag in pair_up(beats, clock, expected_ms) if lag is not None] if clock else []
     yield
     if len(lags) < 3:
         return None

@@ -25,7 +25,7 @@ def _dewi_readings(analysis: Any, site: str) -> Readings | None:
     limb = analysis.limbs[site]
     if limb.status != "ok":
         return None
-    return lambda ratio: [limb.envelope.crossing(ratio, upward, dewi._REACH_MMHG) for upward in (True, False)]
+    return lambda ratio: [limb.envelope.crossing(ratio, upward, dewi.REACH_MMHG) for upward in (True, False)]
 
 
 def _meza_readings(analysis: Any, site: str) -> Readings | None:
