@@ -181,8 +181,10 @@ class Limb:
             "quality": round(self.quality * 100) / 100,
             "amplitude_mmhg": round(envelope.amplitude_mmhg * 100) / 100,
             "upstroke_ms": tenths(wave.upstroke_ms),
+            "rise_ms": tenths(wave.rise_ms),
             "map_percent": tenths(wave.map_percent),
             "envelope_peak_mmhg": tenths(envelope.peak_mmhg),
+            "envelope_width_mmhg": tenths(envelope.width_mmhg()),
         }
 
     def trace(self) -> "dict[str, Any] | None":

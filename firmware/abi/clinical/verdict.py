@@ -1,4 +1,12 @@
-"""Does this leg need a closer look, and why?"""
+"""Does this leg need a closer look, and why?
+
+A cuff reads a narrowed or calcified ankle too high, so the index alone misses disease. The pulse itself is
+compared with the same patient's arm and other ankle, which share its heart, its age and its blood pressure.
+Each sign scores 0 at the edge of what healthy legs show; a total of 1 refers. The weights were set on
+simulated patients only.
+"""
+
+from math import log
 
 from abi.clinical.index import category_of, index_of
 
@@ -9,17 +17,73 @@ if TYPE_CHECKING:
     Summary = dict[str, Any]
 
 _INDEX_REASONS = {"abnormal": "low_index", "borderline": "borderline_index", "noncompressible": "high_index"}
+# From these a pulse suggests a stenosis (PMID 28197286; the figures are unconfirmed against it).
+_SLOW_UPSTROKE_MS = 180
+_DAMPED_MAP_PERCENT = 45
+_WORTH_NAMING = 0.25
+
+
+def _points(value: float, healthy: float, telling: float, least: float, most: float) -> float:
+    """0 at `healthy` and 1 at `telling`. The bounds keep one sign from outvoting the rest."""
+    return max(least, min(most, (value - healthy) / (telling - healthy)))
+
+
+def _slowness(ankle: "Summary", other: "Summary") -> float:
+    """The steepest slope weighs most, because a late reflected wave can stretch a healthy upstroke."""
+    steepest = log(ankle["rise_ms"] / other["rise_ms"])
+    whole = max(steepest - 0.2, min(steepest + 0.2, log(ankle["upstroke_ms"] / other["upstroke_ms"])))
+    return _points((steepest + whole) / 2, 0.08, 0.32, -0.4, 1.2)
+
+
+def _signs(ankle: "Summary", arm: "Summary", other: "Summary | None") -> "list[tuple[str, float]]":
+    slow = _slowness(ankle, arm)
+    small = _points(log(ankle["amplitude_mmhg"] / arm["amplitude_mmhg"]), -0.45, -1.3, -0.3, 1.0)
+    delay_ms = ankle.get("delay_ms")
+    late = 0.0 if delay_ms is None else _points(delay_ms, 115, 205, -0.1, 0.7)
+    if other:  # two healthy ankles are closer to each other than either is to the arm
+        slow = max(slow, _slowness(ankle, other))
+        ratio = log(ankle["amplitude_mmhg"] / other["amplitude_mmhg"])
+        small = max(small, _points(ratio, -0.3, -1.0, -0.3, 0.8))
+        if delay_ms is not None and other.get("delay_ms") is not None:
+            late = max(late, _points(delay_ms - other["delay_ms"], 12, 60, -0.1, 0.7))
+    damped = 0.0
+    if ankle["map_percent"] >= _DAMPED_MAP_PERCENT:
+        damped = _points(ankle["map_percent"] - arm["map_percent"], 4, 22, 0, 0.4)
+    # Lying down, mean pressure is the same in every open artery. A wide, flat envelope lifts the systolic
+    # reading but leaves its centre where it is.
+    low = _points(ankle["mean"] / arm["mean"], 0.99, 0.90, 0, 1.5)
+    return [
+        ("slow_upstroke", slow),
+        ("damped_pulse", damped),
+        ("small_pulse", small),
+        ("late_pulse", late),
+        ("low_ankle_pressure", low),
+    ]
 
 
 def judge_leg(ankle: "Summary", arm: "Summary | None", other_ankle: "Summary | None") -> "Summary":
     """`arm` is the higher arm. It and `other_ankle` are None unless they gave a reading."""
-    index = index_of(ankle["systolic"], arm["systolic"]) if arm and ankle["status"] == "ok" else None
-    category = category_of(index)
-    reasons = [_INDEX_REASONS[category]] if category in _INDEX_REASONS else []
+    index = damping = None
+    reasons = []
     if ankle["status"] != "ok":
-        reasons.append(ankle["status"])
-    if not arm:
-        reasons.append("no_arm_reading")
-    elif index is not None and ankle["upstroke_ms"] > max(180, 1.3 * arm["upstroke_ms"]):
-        reasons.append("slow_upstroke")
-    return {"abi": index, "category": category, "refer": bool(reasons), "reasons": reasons}
+        reasons = [ankle["status"]] if arm else [ankle["status"], "no_arm_reading"]
+    elif not arm:
+        reasons = ["no_arm_reading"]
+        if ankle["upstroke_ms"] >= _SLOW_UPSTROKE_MS and ankle["map_percent"] >= _DAMPED_MAP_PERCENT:
+            reasons += ["slow_upstroke", "damped_pulse"]
+    else:
+        index = index_of(ankle["systolic"], arm["systolic"])
+        category = category_of(index)
+        signs = _signs(ankle, arm, other_ankle)
+        damping = round(100 * (sum([sign[1] for sign in signs]) + _points(index, 1.02, 0.86, 0, 1))) / 100
+        if damping > 0.995 or category in ("abnormal", "noncompressible"):
+            reasons = [_INDEX_REASONS[category]] if category in _INDEX_REASONS else []
+            least = _WORTH_NAMING if reasons else min(_WORTH_NAMING, max([sign[1] for sign in signs]))
+            reasons += [code for code, points in signs if points >= least]
+    return {
+        "abi": index,
+        "category": category_of(index),
+        "refer": bool(reasons),
+        "reasons": reasons,
+        "damping": damping,
+    }

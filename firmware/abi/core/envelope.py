@@ -32,6 +32,10 @@ class Envelope:
         """The lowest height over the highest."""
         return float(np.min(self.heights_mmhg)) / self.amplitude_mmhg
 
+    def width_mmhg(self) -> int:
+        """Over how much cuff pressure it stays above 80 % of its peak: wide where the top is flat."""
+        return STEP_MMHG * int(np.sum(self.heights_mmhg > 0.8 * self.amplitude_mmhg))
+
     def at(self, pressures_mmhg: "Array") -> "Array":
         return np.interp(pressures_mmhg, self.pressures_mmhg(), self.heights_mmhg)
 

@@ -26,12 +26,13 @@ class Wave:
         shape -= np.min(shape[:LEAD])
         self.shape = shape = shape / max(1, shape[peak])
         self.map_percent = median([beat.mean_permille for beat in beats]) / 10
-        self._foot = self._reaches(0.1, peak)
-        self._crest = self._reaches(0.9, peak)
+        foot, crest = self._reaches(0.1, peak), self._reaches(0.9, peak)
         # A half cosine spends 59 % of its rise between 10 and 90 %. The foot and the peak themselves are
-        # flat, so noise or a late reflected wave would move them far.
-        self.upstroke_ms = (self._crest - self._foot) * SAMPLE_MS / 0.59
-        self.foot_ms = (self._foot - LEAD) * SAMPLE_MS  # against the beats' own times
+        # flat, so noise would move them far.
+        self.upstroke_ms = max(1, crest - foot) * SAMPLE_MS / 0.59
+        self.foot_ms = (foot - LEAD) * SAMPLE_MS  # against the beats' own times
+        # How long the whole rise would take at its steepest.
+        self.rise_ms = 2 * SAMPLE_MS / max(0.05, float(np.max(shape[2 : peak + 2] - shape[:peak])))
 
     def _reaches(self, level: float, peak: int) -> float:
         shape = self.shape
