@@ -3,6 +3,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from abi_tools.sim import board
+
+board.install()
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,1 +1,70 @@
-"""What the host may ask over USB, one command a file."""
+"""What the host may ask over USB: one line a request, and lines of JSON in reply.
+
+The request `NAME ARGUMENT` runs `run(link, argument)` of this package's module NAME, a step a frame.
+"""
+
+import json
+
+from abi import VERSION, const
+from abi.drivers.console import INTERRUPT, Console
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.device import Device
+    from abi.types import Record, Task
+
+_BUSY_BYTES_A_FRAME = const(12)
+_IDLE_BYTES_A_FRAME = const(96)
+
+
+class Link:
+    def __init__(self, device: "Device") -> None:
+        self.device = device
+        self.last_error: str | None = None
+        self._console = Console()
+        self._command: Task | None = None
+
+    def tick(self) -> None:
+        line = self._console.read_line(self._bytes_a_frame())
+        if line == INTERRUPT:
+            self._command = None
+            if self.device.supervisor.in_cycle:
+                raise KeyboardInterrupt
+        elif line:
+            self._command = self._start(*line.partition(" ")[::2])
+        for _ in self._command or ():
+            return
+        self._command = None
+
+    def send(self, reply: "Record") -> "Task":
+        data = json.dumps(reply).encode() + b"\n"
+        sent = self._console.write_some(data, 0, self._bytes_a_frame())
+        while sent < len(data):
+            yield
+            sent = self._console.write_some(data, sent, self._bytes_a_frame())
+
+    def _bytes_a_frame(self) -> int:
+        return _BUSY_BYTES_A_FRAME if self.device.supervisor.in_cycle else _IDLE_BYTES_A_FRAME
+
+    def _start(self, name: str, argument: str) -> "Task":
+        device = self.device
+        supervisor = device.supervisor
+        if name == "status":
+            return self.send(
+                {
+                    "version": VERSION,
+                    "board": device.profile["name"],
+                    "state": device.state,
+                    "alarm": supervisor.alarms[0][0] if supervisor.alarms else None,
+                    "holds_pressure": supervisor.holds_pressure(),
+                    "printing": device.print_job is not None,
+                    "last_error": self.last_error,
+                }
+            )
+        if supervisor.in_cycle:  # Loading a module would cost frames.
+            return self.send({"error": "a cuff holds pressure"})
+        try:
+            command: Task = device.load("link." + name).run(self, argument)
+        except (ImportError, AttributeError, ValueError):
+            return self.send({"error": "unknown command"})
+        return command

@@ -1,0 +1,36 @@
+BIN := .venv/bin
+PYTHON ?= python3
+export UF2
+
+.PHONY: setup demo panel test lint faults bench deploy
+
+setup: .venv/.installed
+
+.venv/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m abi_tools.micropython
+	touch $@
+
+demo panel faults: setup
+	$(BIN)/abi $@
+
+test: setup
+	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	mkdir -p build
+	set -e; for file in $$(find firmware tools/abi_tools/sim -name '*.py'); do \
+		$(BIN)/mpy-cross $$file -o build/check.mpy; done
+
+bench: setup
+	$(if $(UF2),,$(error give a Pico image with ulab: make bench UF2=path))
+	$(BIN)/abi bench --uf2 '$(UF2)'
+
+deploy: setup
+	$(if $(BOARD),,$(error name a folder of boards/: make deploy BOARD=pico-4cuff))
+	$(BIN)/abi deploy --board '$(BOARD)' $(if $(PORT),--port '$(PORT)')

@@ -1,0 +1,96 @@
+"""The one loop. Each 10 ms frame: sample, supervise, take a step of each task, and feed the watchdog."""
+
+from abi import const
+from abi.cuffs.supervisor import AlarmError
+from abi.drivers import chip
+from abi.link import Link
+from abi.ui import alarm, home
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.device import Device
+    from abi.types import Task
+
+_COLLECT_EVERY_FRAMES = const(100)
+
+
+def run(device: "Device") -> "Task":
+    supervisor = device.supervisor
+    try:
+        loop = _Loop(device)
+        watchdog = chip.start_watchdog()
+        while True:
+            try:
+                loop.frame()
+                watchdog.feed()
+            except AlarmError as error:
+                loop.fail(*error.args)
+            except KeyboardInterrupt:
+                loop.fail("interrupted")
+            except Exception as error:
+                supervisor.vent()  # First, as it needs no memory to stop the heartbeat.
+                loop.fail("firmware_fault")
+                loop.link.last_error = repr(error)
+            yield
+    finally:
+        supervisor.vent()
+
+
+class _Loop:
+    def __init__(self, device: "Device") -> None:
+        self._device = device
+        self._task = home.run(device)
+        self._alarm: object = None
+        self._frames_to_collect = 0
+        self.link = Link(device)
+
+    def frame(self) -> None:
+        device = self._device
+        supervisor = device.supervisor
+        supervisor.step(device.sampler.read())
+        device.battery.poll()
+        device.key = device.buttons.poll()
+        if supervisor.alarms:
+            if supervisor.alarms[0] is not self._alarm:
+                self._alarm = supervisor.alarms[0]
+                self._replace_task(alarm.run(device))
+        elif (supervisor.in_cycle or device.state == "zero") and device.buttons.stop_is_down():
+            supervisor.vent()
+            self._replace_task(home.stopped(device))
+        if not _step(self._task):
+            self._task = home.run(device)
+        if device.print_job:
+            job, device.print_job = device.print_job, None  # A job that raises is over.
+            device.print_job = job if _step(job) else None
+        self.link.tick()
+        device.buzzer.tick()
+        self._tidy_or_paint()
+
+    def fail(self, name: str, cuff_index: "int | None" = None) -> None:
+        self._device.supervisor.raise_alarm(name, cuff_index)
+        self._alarm = None  # The task may have died, even if it was this very alarm's.
+
+    def _replace_task(self, task: "Task") -> None:
+        self._task.close()
+        self._task = task
+        self._device.key = self._device.cycle = None
+        self._device.lcd.restart()
+
+    def _tidy_or_paint(self) -> None:
+        """Collect garbage at the end of a frame, where the wait for the next one absorbs it."""
+        device = self._device
+        self._frames_to_collect -= 1
+        if self._frames_to_collect > 0:
+            device.lcd.tick(device.supervisor.in_cycle)
+            return
+        self._frames_to_collect = _COLLECT_EVERY_FRAMES
+        chip.collect_garbage()
+        if device.cycle is None and device.state != "zero":
+            device.mark_cycle(False)
+
+
+def _step(task: "Task") -> bool:
+    """Advance a task, and say whether it goes on. Unlike StopIteration, this allocates nothing."""
+    for _ in task:
+        return True
+    return False

@@ -1,0 +1,172 @@
+"""The supervisor's checks. Each returns the name of an alarm, or None; docs/safety.md has their ids."""
+
+from abi.cuffs import limits
+from abi.cuffs.regulator import DEFLATING, INFLATING, RELEASED, Regulator
+from abi.drivers.mpx5050gp import HIGHEST_RATIO, LOWEST_RATIO
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.cuffs.sampler import Frame
+    from abi.cuffs.supervisor import Supervisor
+
+
+class Watch:
+    """What the checks remember of one cuff during a cycle."""
+
+    def __init__(self, cuff: Regulator) -> None:
+        self.cuff = cuff
+        self.ratio = 0
+        self.restart()
+
+    def restart(self) -> None:
+        self.mode = self.cuff.mode
+        self.progress_cmmhg = self.lowest_cmmhg = self.leak_line_cmmhg = self.cuff.cmmhg
+        self.stalled_ms = self.risen_ms = self.unchanged_ms = self.twin_frames = 0
+
+
+# Checks on the whole frame. They set `supervisor.suspect` where one cuff is to blame.
+
+
+def adc(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    """A glitch on the bus may pass. A chip that has reset or switched its input is not trusted again."""
+    if frame.fault == "adc_reset" or frame.fault == "adc_wrong_input":
+        return frame.fault
+    return frame.fault if supervisor.bad_frames >= limits.BAD_FRAMES_IN_A_ROW else None
+
+
+def sensor_supply(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    supply_mv = frame.supplies_mv[0]
+    return None if limits.LOWEST_SUPPLY_MV <= supply_mv <= limits.HIGHEST_SUPPLY_MV else "supply_sag"
+
+
+def adcs_agree(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    """Both ADCs measure the one supply, so each vouches for the other."""
+    apart_mv = abs(frame.supplies_mv[0] - frame.supplies_mv[-1])
+    return "adc_disagree" if apart_mv > limits.SUPPLY_DISAGREEMENT_MV else None
+
+
+def sensor_range(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    for index in range(len(frame.ratios)):
+        ratio = frame.ratios[index]
+        if not LOWEST_RATIO <= ratio <= HIGHEST_RATIO:
+            supervisor.suspect = index
+            return "sensor_open" if ratio < LOWEST_RATIO else "sensor_shorted"
+    return None
+
+
+def sensor_jump(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    for index in range(len(frame.ratios)):
+        if (
+            abs(frame.ratios[index] - supervisor.last_ratios[index])
+            > limits.JUMP_RATIO * supervisor.gap_slots
+        ):
+            supervisor.suspect = index
+            return "sensor_implausible"
+    return None
+
+
+def sensor_twins(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    """Two inputs bridged together would give an index of 1.00 for any leg."""
+    for first, second in supervisor.neighbours:
+        watch = supervisor.watches[second]
+        if abs(frame.ratios[first] - frame.ratios[second]) > limits.TWIN_RATIO:
+            watch.twin_frames = 0
+        elif frame.cmmhg[second] > limits.VENTED_CMMHG and watch.cuff.is_moving():
+            watch.twin_frames += 1
+            if watch.twin_frames > limits.TWIN_FRAMES:
+                supervisor.suspect = second
+                return "sensor_implausible"
+    return None
+
+
+def lost_frames(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    too_many = (
+        frame.slots > limits.LOST_FRAMES_IN_A_ROW or supervisor.lost_frames > limits.LOST_FRAMES_A_CYCLE
+    )
+    return "lost_frames" if too_many else None
+
+
+def battery_under_load(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    battery = supervisor.battery
+    return "battery_sag" if battery.millivolts < battery.empty_mv - limits.BATTERY_SAG_MV else None
+
+
+def time_limit(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    return "time_limit" if supervisor.cycle_ms > supervisor.cycle_limit_ms else None
+
+
+# Checks on one cuff's course. The cuffs take turns, one a frame.
+
+
+def over_pressure(watch: Watch, ratio: int, elapsed_ms: int) -> "str | None":
+    return "over_pressure" if watch.cuff.cmmhg > limits.OVER_PRESSURE_CMMHG else None
+
+
+def sensor_stuck(watch: Watch, ratio: int, elapsed_ms: int) -> "str | None":
+    """Only while the pressure should move: a coarse ADC may well stand still on a held or slack cuff."""
+    unchanged = abs(ratio - watch.ratio) <= 2 and watch.cuff.is_moving()
+    if unchanged and watch.cuff.cmmhg > limits.VENTED_CMMHG:
+        watch.unchanged_ms += elapsed_ms
+    else:
+        watch.unchanged_ms, watch.ratio = 0, ratio
+    return "sensor_stuck" if watch.unchanged_ms > limits.STUCK_MS else None
+
+
+def no_rise(watch: Watch, ratio: int, elapsed_ms: int) -> "str | None":
+    if watch.mode != INFLATING:
+        return None
+    cmmhg = watch.cuff.cmmhg
+    watch.stalled_ms += elapsed_ms
+    if cmmhg >= watch.progress_cmmhg + limits.RISE_CMMHG:
+        watch.progress_cmmhg, watch.stalled_ms = cmmhg, 0
+    allowed_ms = limits.RISE_MS if cmmhg > limits.VENTED_CMMHG else limits.FIRST_RISE_MS
+    return "no_rise" if watch.stalled_ms > allowed_ms else None
+
+
+def no_fall(watch: Watch, ratio: int, elapsed_ms: int) -> "str | None":
+    cmmhg = watch.cuff.cmmhg
+    if watch.mode != DEFLATING and (watch.mode != RELEASED or cmmhg <= limits.VENTED_CMMHG):
+        return None
+    watch.stalled_ms += elapsed_ms
+    if cmmhg <= watch.progress_cmmhg - limits.FALL_CMMHG:
+        watch.progress_cmmhg, watch.stalled_ms = cmmhg, 0
+    return "no_fall" if watch.stalled_ms > limits.FALL_MS else None
+
+
+def unasked_rise(watch: Watch, ratio: int, elapsed_ms: int) -> "str | None":
+    if watch.mode == INFLATING:
+        return None
+    cmmhg = watch.cuff.cmmhg
+    watch.lowest_cmmhg = min(watch.lowest_cmmhg, cmmhg)
+    risen = cmmhg > watch.lowest_cmmhg + limits.UNASKED_RISE_CMMHG
+    watch.risen_ms = watch.risen_ms + elapsed_ms if risen else 0
+    return "unasked_rise" if watch.risen_ms > limits.UNASKED_RISE_MS else None
+
+
+def leak(watch: Watch, ratio: int, elapsed_ms: int) -> "str | None":
+    if watch.mode == RELEASED:
+        return None
+    cmmhg = watch.cuff.cmmhg
+    watch.leak_line_cmmhg = max(cmmhg, watch.leak_line_cmmhg - limits.LEAK_CMMHG_PER_MS * elapsed_ms)
+    return "leak" if cmmhg < watch.leak_line_cmmhg - limits.LEAK_CMMHG else None
+
+
+# Checks that hold at all times, with the actuators off too.
+
+
+def emergency_stop(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    return "emergency_stop" if supervisor.emergency_stop.pressed() else None
+
+
+def not_venting(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    if supervisor.unvented_ms <= limits.EXHAUST_MS:
+        return None
+    supervisor.unvented_ms = 0
+    supervisor.suspect = frame.cmmhg.index(max(frame.cmmhg))
+    return "not_venting"
+
+
+ALWAYS = [emergency_stop, not_venting]
+SENSING = [adc, sensor_supply, adcs_agree, sensor_range]
+CYCLE = [sensor_jump, sensor_twins, lost_frames, battery_under_load, time_limit]
+COURSE = [over_pressure, sensor_stuck, no_rise, no_fall, unasked_rise, leak]

@@ -1,0 +1,40 @@
+"""Every limit that the supervisor enforces. The first block follows IEC 80601-2-30 for adults."""
+
+from abi import const
+
+OVER_PRESSURE_CMMHG = const(29_500)  # Trips short of the standard's 300 mmHg.
+HIGHEST_TARGET_CMMHG = const(28_000)
+VENTED_CMMHG = const(1500)
+# The standard allows 180 s above 15 mmHg. The rest of it is for the slowest way to vent.
+CYCLE_MS = const(150_000)
+FIXED_BLEED_CYCLE_MS = const(100_000)
+REST_MS = const(30_000)
+EXHAUST_MS = const(10_000)
+
+# A pump must gain this much in this time; an empty cuff first has slack to fill.
+RISE_CMMHG = const(400)
+RISE_MS = const(2000)
+FIRST_RISE_MS = const(5000)
+FALL_CMMHG = const(300)
+FALL_MS = const(5000)
+# A patient who tenses the limb raises the pressure too, but by less, or not for long.
+UNASKED_RISE_CMMHG = const(2500)
+UNASKED_RISE_MS = const(600)
+# A leak is a fall this far below a line that drops faster than any exam deflates.
+LEAK_CMMHG = const(2500)
+LEAK_CMMHG_PER_MS = const(1)
+
+STUCK_MS = const(1000)
+JUMP_RATIO = const(350)  # 4.5 mmHg in one frame: air in a cuff cannot do that.
+TWIN_RATIO = const(8)  # 0.1 mmHg: two sensors are never this alike for long.
+TWIN_FRAMES = const(150)
+
+LOWEST_SUPPLY_MV = const(4750)  # The MPX5050GP's range.
+HIGHEST_SUPPLY_MV = const(5250)
+SUPPLY_DISAGREEMENT_MV = const(100)
+BATTERY_SAG_MV = const(400)  # How far below "empty" the battery may go under load.
+CHARGE_FOR_EXAM_PERCENT = const(10)
+
+BAD_FRAMES_IN_A_ROW = const(3)
+LOST_FRAMES_IN_A_ROW = const(6)
+LOST_FRAMES_A_CYCLE = const(30)

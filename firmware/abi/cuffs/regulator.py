@@ -1,0 +1,93 @@
+"""What an exam asks of one cuff, and the pump and valve settings that would do it.
+
+The regulator drives nothing: the supervisor reads its wishes, and grants them or not.
+"""
+
+from abi import const
+from abi.cuffs.limits import HIGHEST_TARGET_CMMHG
+from abi.drivers.mosfet import FULL
+
+RELEASED = const(0)
+INFLATING = const(1)
+HOLDING = const(2)
+DEFLATING = const(3)
+
+# A cuff's volume against an arm cuff's. The loops' gains follow it.
+_SIZE_PERCENT = {"arm": 100, "ankle": 100, "wrist": 45, "foot": 45, "finger": 20, "toe": 20}
+_LOWEST_PUMP_PERMILLE = const(100)
+_FIRST_OPENING_PERMILLE = const(60)
+# Permille for each mmHg off the ramp. The valve's loop is ten times slower than a heartbeat, so that
+# it does not fight the pulses; it is quicker only while it seeks the point where the valve cracks.
+_PUMP_GAIN = const(40)
+_VALVE_GAIN = const(15)
+_SEEKING_VALVE_GAIN = const(60)
+_SEEKING_MS = const(1400)
+_SCALE = const(10_000)  # Hundredths of a mmHg, times percent.
+
+
+class Regulator:
+    def __init__(self, site: str) -> None:
+        self.cmmhg = 0
+        self.pump_permille = 0
+        self.valve_permille = FULL
+        self._effort = 0
+        self._rate_cmmhg_s = 0
+        self._target_cmmhg = 0
+        self._ramp_ms = 0
+        self._stepped_at_cmmhg = 0
+        self.mode = RELEASED
+        self.place(site)
+
+    def place(self, site: str) -> None:
+        """Say where the cuff sits."""
+        self.site = site
+        self._size_percent = _SIZE_PERCENT[site.split("_")[1]]
+
+    def inflate(self, target_cmmhg: int, rate_cmmhg_s: int) -> None:
+        """Rise at a steady rate, and hold at the target. Asking again moves the target and the rate."""
+        first_permille = _LOWEST_PUMP_PERMILLE + self._size_percent * rate_cmmhg_s // 350
+        self._ramp(INFLATING, min(target_cmmhg, HIGHEST_TARGET_CMMHG), rate_cmmhg_s, first_permille)
+
+    def deflate(self, target_cmmhg: int, rate_cmmhg_s: int) -> None:
+        """Fall at a steady rate (or as a fixed bleed lets it), and hold at the target."""
+        self._ramp(DEFLATING, target_cmmhg, rate_cmmhg_s, _FIRST_OPENING_PERMILLE)
+
+    def hold(self) -> None:
+        self.mode, self.pump_permille, self.valve_permille = HOLDING, 0, 0
+
+    def release(self) -> None:
+        self.mode, self.pump_permille, self.valve_permille = RELEASED, 0, FULL
+
+    def is_moving(self) -> bool:
+        return self.mode == INFLATING or self.mode == DEFLATING
+
+    def step(self, elapsed_ms: int) -> None:
+        """Integrate the distance from the ramp into the effort."""
+        moved_cmmhg = self.cmmhg - self._stepped_at_cmmhg
+        self._stepped_at_cmmhg = self.cmmhg
+        asked_cmmhg = self._rate_cmmhg_s * elapsed_ms // 1000
+        self._ramp_ms += elapsed_ms
+        if self.mode == INFLATING:
+            if self.cmmhg >= self._target_cmmhg:
+                self.hold()
+            else:
+                self.pump_permille = self._adjust(
+                    asked_cmmhg - moved_cmmhg, _PUMP_GAIN, _LOWEST_PUMP_PERMILLE
+                )
+        elif self.mode == DEFLATING:
+            if self.cmmhg <= self._target_cmmhg:
+                self.hold()
+            else:
+                gain = _SEEKING_VALVE_GAIN if self._ramp_ms < _SEEKING_MS else _VALVE_GAIN
+                self.valve_permille = self._adjust(asked_cmmhg + moved_cmmhg, gain, 1)
+
+    def _ramp(self, mode: int, target_cmmhg: int, rate_cmmhg_s: int, first_permille: int) -> None:
+        if mode != self.mode:
+            self.hold()
+            self.mode, self._effort, self._ramp_ms = mode, first_permille * _SCALE, 0
+        self._target_cmmhg, self._rate_cmmhg_s = target_cmmhg, rate_cmmhg_s
+
+    def _adjust(self, behind_cmmhg: int, gain: int, lowest_permille: int) -> int:
+        effort = self._effort + behind_cmmhg * gain * self._size_percent
+        self._effort = max(lowest_permille * _SCALE, min(FULL * _SCALE, effort))
+        return self._effort // _SCALE

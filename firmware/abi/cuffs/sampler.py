@@ -1,0 +1,104 @@
+"""One frame every 10 ms: each cuff's pressure, the sensors' supply, and whether they can be believed."""
+
+from abi import const
+from abi.drivers.ads1115 import AdcError, Ads1115, millivolts
+from abi.drivers.clock import sleep_us, ticks_add, ticks_diff, ticks_us
+from abi.drivers.mpx5050gp import Mpx5050gp
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.drivers.i2c_bus import I2cBus
+    from abi.types import Record
+
+FRAME_MS = const(10)
+_FRAME_US = const(10_000)
+
+
+class Frame:
+    """The latest sample. One object is filled again and again, so that sampling allocates nothing."""
+
+    def __init__(self, cuffs: int, adcs: int) -> None:
+        self.slots = 1
+        """The 10 ms slots since the frame before: more than 1 means that some were missed."""
+        self.fault: str | None = None
+        """Why this frame repeats the values of the one before."""
+        self.cmmhg = [0] * cuffs
+        self.ratios = [0] * cuffs
+        self.supplies_mv = [0] * adcs
+        self.ecg_mv = 0
+
+
+class Sampler:
+    """Each ADC converts its signals and then the supply, and the ADCs work at the same time."""
+
+    def __init__(self, bus: "I2cBus", profile: "Record") -> None:
+        cuffs = profile["cuffs"]
+        signals = cuffs + ([profile["ecg"]] if "ecg" in profile else [])
+        addresses = sorted({signal["adc"] for signal in signals})
+        self._bus = bus
+        self._adcs = [Ads1115(bus, address) for address in addresses]
+        self._supply_input: int = profile["supply_input"]
+        self._adc_of = [addresses.index(signal["adc"]) for signal in signals]
+        # Steps of (ADC, where its finished conversion goes, the input that it starts next). The supply's
+        # conversion runs on into the next frame, whose first step collects it.
+        steps = []
+        for number, adc in enumerate(self._adcs):
+            mine = [index for index in range(len(signals)) if self._adc_of[index] == number]
+            inputs = [signals[index]["input"] for index in mine] + [self._supply_input]
+            for turn, place in enumerate([len(signals) + number] + mine):
+                steps.append((turn, number, (adc, place, inputs[turn])))
+        self._steps = [step for _, _, step in sorted(steps)]
+        self._counts = [0] * (len(signals) + len(addresses))
+        self._primed = False
+        self._due_us = ticks_us()
+        self.sensors = [Mpx5050gp() for _ in cuffs]
+        self.frame = Frame(len(cuffs), len(addresses))
+
+    def spare_us(self) -> int:
+        return int(ticks_diff(self._due_us, ticks_us()))
+
+    def read(self) -> Frame:
+        """Wait for the next slot, and fill the frame."""
+        frame = self.frame
+        early_us = self.spare_us()
+        if early_us > _FRAME_US:  # So late that the counter has wrapped.
+            self._due_us, early_us = ticks_us(), 0
+        if early_us > 0:
+            sleep_us(early_us)
+        frame.slots = 1 if early_us > 0 else 1 + -early_us // _FRAME_US
+        self._due_us = ticks_add(self._due_us, frame.slots * _FRAME_US)
+        try:
+            self._convert()
+            frame.fault = None
+        except AdcError as error:
+            frame.fault = error.args[0]
+        except OSError:
+            frame.fault = "bus_hung" if self._bus.recover() else "adc_absent"
+        if frame.fault is None:
+            self._scale(frame)
+        return frame
+
+    def _convert(self) -> None:
+        if not self._primed:
+            sleep_us(1500)  # A conversion from before the fault may still run, and would swallow the start.
+            for adc in self._adcs:
+                adc.start(self._supply_input)
+        self._primed = False
+        counts = self._counts
+        for adc, place, next_input in self._steps:
+            counts[place] = adc.read()
+            adc.start(next_input)
+        self._primed = True
+
+    def _scale(self, frame: Frame) -> None:
+        counts, adc_of, cuffs = self._counts, self._adc_of, len(self.sensors)
+        supplies = len(adc_of)
+        for number in range(len(self._adcs)):
+            frame.supplies_mv[number] = millivolts(counts[supplies + number])
+        for index in range(cuffs):
+            supply = counts[supplies + adc_of[index]]
+            ratio = (counts[index] << 15) // supply if supply > counts[index] and supply > 0 else 1 << 15
+            frame.ratios[index] = ratio
+            frame.cmmhg[index] = self.sensors[index].cmmhg(ratio)
+        if supplies > cuffs:
+            frame.ecg_mv = millivolts(counts[cuffs])

@@ -1,0 +1,200 @@
+"""The safety supervisor. It sees every frame first, and it alone drives the pumps and the valves."""
+
+from abi import const
+from abi.cuffs import checks, limits
+from abi.cuffs.regulator import Regulator
+from abi.cuffs.sampler import FRAME_MS
+from abi.drivers.emergency_stop import EmergencyStop
+from abi.drivers.heartbeat import Heartbeat
+from abi.drivers.mosfet import FULL
+from abi.drivers.pump import Pump
+from abi.drivers.valves import OnOffValve, ProportionalValve
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from abi.cuffs.sampler import Frame
+    from abi.drivers.battery import Battery
+    from abi.types import Record, Task
+
+_GATE_TEST_FRAMES = const(100)
+_GATE_TEST_CMMHG = const(150)
+
+
+class AlarmError(Exception):
+    """Raised by a task to end itself with an alarm: its name and, if one is to blame, a cuff's index."""
+
+
+class Supervisor:
+    def __init__(self, profile: "Record", battery: "Battery") -> None:
+        wiring = profile["cuffs"]
+        proportional = profile["valves"] == "proportional"
+        self._heartbeat = Heartbeat(profile["heartbeat"])
+        self._pumps = [Pump(cuff["pump"]) for cuff in wiring]
+        self._valves = [(ProportionalValve if proportional else OnOffValve)(cuff["valve"]) for cuff in wiring]
+        self.emergency_stop = EmergencyStop(profile["emergency_stop"])
+        self.battery = battery
+        self.cuffs = [Regulator(cuff["site"]) for cuff in wiring]
+        self.watches = [checks.Watch(cuff) for cuff in self.cuffs]
+        self.neighbours = [
+            (first, second)
+            for second in range(len(wiring))
+            for first in range(second)
+            if wiring[first]["adc"] == wiring[second]["adc"]
+        ]
+        self.cycle_limit_ms = limits.CYCLE_MS if proportional else limits.FIXED_BLEED_CYCLE_MS
+        self.alarms: list[tuple[str, str | None]] = []
+        """Each alarm that waits to be acknowledged, with the site to blame. The first is on the screen."""
+        self.in_cycle = False
+        self.rest_left_ms = self.cycle_ms = self.unvented_ms = 0
+        self.lost_frames = self.bad_frames = 0
+        self.last_ratios = [0] * len(wiring)
+        self.gap_slots = 1
+        self.suspect: int | None = None
+        self._turn = 0
+        self._turn_ms = [0] * len(wiring)
+        self._blind_ms = limits.EXHAUST_MS  # Until the first good frame, assume the worst.
+        self._pressure_seen = False
+
+    def begin_cycle(self, frame: "Frame") -> None:
+        """Power the actuators. From here until vent(), the regulators' wishes are granted."""
+        self.require_sensors(frame)
+        if self.rest_left_ms or self.alarms or self.in_cycle:
+            raise AlarmError("firmware_fault")
+        if self.battery.percent() < limits.CHARGE_FOR_EXAM_PERCENT:
+            raise AlarmError("battery_low")
+        for watch in self.watches:
+            watch.cuff.release()
+            watch.restart()
+        self.cycle_ms = self.lost_frames = 0
+        self.in_cycle = True
+
+    def vent(self) -> None:
+        """Everything off. The valves are normally open, and without a heartbeat so are the dump valves."""
+        self.in_cycle = False
+        self._heartbeat.off()
+        for output in self._pumps:
+            output.off()
+        for valve in self._valves:
+            valve.off()
+        for cuff in self.cuffs:
+            cuff.release()
+
+    def raise_alarm(self, name: str, cuff_index: "int | None" = None) -> None:
+        if self.in_cycle:
+            self._blind_ms = limits.EXHAUST_MS  # Whatever failed may have been a sensor.
+        self.vent()
+        alarm = (name, None if cuff_index is None else self.cuffs[cuff_index].site)
+        if alarm not in self.alarms:
+            # A cuff that stays hard needs the nurse's hands, so it goes before any other message.
+            self.alarms.insert(0 if name == "not_venting" else len(self.alarms), alarm)
+
+    def acknowledge(self) -> bool:
+        """Clear the first alarm. The emergency stop's stays until the button is pulled out again."""
+        if self.alarms[0][0] == "emergency_stop" and self.emergency_stop.pressed():
+            return False
+        self.alarms.pop(0)
+        return True
+
+    def holds_pressure(self) -> bool:
+        """Whether a cuff holds pressure, or might."""
+        return self.in_cycle or self._pressure_seen or self._blind_ms > 0
+
+    def sensing_fault(self, frame: "Frame") -> "str | None":
+        """Why the frame's pressures cannot be believed."""
+        return frame.fault or self._first_alarm(checks.SENSING, frame)
+
+    def require_sensors(self, frame: "Frame") -> None:
+        self.suspect = None
+        fault = self.sensing_fault(frame)
+        if fault:
+            raise AlarmError(fault, self.suspect)
+
+    def test_gate(self, frame: "Frame") -> "Task":
+        """Ask for full pumps against shut valves, but give no heartbeat: no cuff may rise."""
+        start_cmmhg = list(frame.cmmhg)
+        try:
+            for index in range(len(self.cuffs)):
+                self._pumps[index].drive(FULL)
+                self._valves[index].open(0)
+            for _ in range(_GATE_TEST_FRAMES):
+                yield
+                self.require_sensors(frame)
+                if min(now - start for now, start in zip(frame.cmmhg, start_cmmhg)) > _GATE_TEST_CMMHG:
+                    raise AlarmError("gate_stuck")
+        finally:
+            self.vent()
+
+    def step(self, frame: "Frame") -> None:
+        """Read, judge, and only then actuate."""
+        elapsed_ms = frame.slots * FRAME_MS
+        self.gap_slots = frame.slots + self.bad_frames
+        self.bad_frames = self.bad_frames + 1 if frame.fault else 0
+        self._track_pressure(frame, elapsed_ms)
+        self.suspect = None
+        alarm = self._first_alarm(checks.ALWAYS, frame)
+        if self.in_cycle:
+            self.cycle_ms += elapsed_ms
+            self.lost_frames += frame.slots - (0 if frame.fault else 1)
+            alarm = (
+                alarm
+                or self._first_alarm(checks.SENSING, frame)
+                or self._first_alarm(checks.CYCLE, frame)
+                or self._regulate_next_cuff(frame)
+            )
+        if alarm:
+            self.raise_alarm(alarm, self.suspect)
+        elif self.in_cycle:
+            self._heartbeat.beat()
+        self.last_ratios[:] = frame.ratios
+
+    def _track_pressure(self, frame: "Frame", elapsed_ms: int) -> None:
+        for index in range(len(self.cuffs)):
+            self.cuffs[index].cmmhg = frame.cmmhg[index]
+        high = max(frame.cmmhg) > limits.VENTED_CMMHG
+        if self.in_cycle:
+            self._pressure_seen = high
+        elif (high or frame.fault) and self.sensing_fault(frame):
+            # Broken sensors tell nothing, so allow the valves their time and then go on.
+            if self._pressure_seen:
+                self._pressure_seen, self._blind_ms = False, limits.EXHAUST_MS
+        else:
+            self._pressure_seen = high
+            if not self.cycle_ms:
+                self._blind_ms = 0
+        if self._blind_ms:
+            self._blind_ms = max(0, self._blind_ms - elapsed_ms)
+        self.unvented_ms = self.unvented_ms + elapsed_ms if self._pressure_seen and not self.in_cycle else 0
+        # A squeeze while the nurse fits a cuff is no cycle, and starts no rest.
+        if self._pressure_seen and (self.in_cycle or self.rest_left_ms):
+            self.rest_left_ms = limits.REST_MS
+        elif self.rest_left_ms:
+            self.rest_left_ms = max(0, self.rest_left_ms - elapsed_ms)
+
+    def _regulate_next_cuff(self, frame: "Frame") -> "str | None":
+        index = self._turn = (self._turn + 1) % len(self.cuffs)
+        elapsed_ms = max(FRAME_MS, self.cycle_ms - self._turn_ms[index])
+        self._turn_ms[index] = self.cycle_ms
+        watch = self.watches[index]
+        cuff = watch.cuff
+        if cuff.mode != watch.mode:
+            watch.restart()
+        for check in checks.COURSE:
+            alarm = check(watch, frame.ratios[index], elapsed_ms)
+            if alarm:
+                self.suspect = index
+                return alarm
+        cuff.step(elapsed_ms)
+        self._pumps[index].drive(cuff.pump_permille)
+        self._valves[index].open(cuff.valve_permille)
+        return None
+
+    def _first_alarm(
+        self, group: "Sequence[Callable[[Supervisor, Frame], str | None]]", frame: "Frame"
+    ) -> "str | None":
+        for check in group:
+            alarm = check(self, frame)
+            if alarm:
+                return alarm
+        return None

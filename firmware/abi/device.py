@@ -1,0 +1,105 @@
+"""The parts that a board profile describes, and what the screens share."""
+
+from abi.cuffs import limits
+from abi.cuffs.sampler import Sampler
+from abi.cuffs.supervisor import Supervisor
+from abi.drivers import chip
+from abi.drivers.battery import Battery
+from abi.drivers.buttons import Buttons
+from abi.drivers.buzzer import Buzzer
+from abi.drivers.flash import Flash
+from abi.drivers.hd44780 import Hd44780
+from abi.drivers.i2c_bus import PANEL_HZ, SENSOR_HZ, I2cBus
+from abi.ui.wording import Wording
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from abi.exams.cycle import Cycle
+    from abi.types import Record, Steps, Task
+
+# This file exists while the cuffs are powered, so that a start after a power cut can say so.
+_CYCLE_MARKER = "in-cycle"
+_RESIDENT = ("abi.ui.alarm", "abi.ui.home", "abi.ui.layout", "abi.ui.sounds", "abi.ui.wording")
+
+
+class Device:
+    def __init__(self, profile: "Record") -> None:
+        self.profile = profile
+        self.battery = Battery(profile["battery"])
+        self.supervisor = Supervisor(profile, self.battery)
+        self.sampler = Sampler(I2cBus(profile["sensor_bus"], SENSOR_HZ), profile)
+        self.frame = self.sampler.frame
+        self.buttons = Buttons(profile["buttons"])
+        self.buzzer = Buzzer(profile["buzzer"])
+        self.panel_bus = I2cBus(profile["panel_bus"], PANEL_HZ)
+        self.lcd = Hd44780(self.panel_bus, profile["lcd_address"])
+        self.flash = Flash(self.supervisor.holds_pressure)
+        self.words = Wording("en")
+        self.settings: Record = {}
+        self.state = "starting"
+        """What the device is doing, as the host is told."""
+        self.key: str | None = None
+        """The button that went down in this frame."""
+        self.self_test_passed: bool | None = None
+        self.cycle: Cycle | None = None
+        self.record: Record | None = None
+        """The latest exam."""
+        self.result_on_screen = False
+        self.print_job: Task | None = None
+        self._cycle_marked = _CYCLE_MARKER in self.flash.names()
+        if self._cycle_marked or chip.was_reset():
+            self.supervisor.raise_alarm("restarted")
+            self.supervisor.rest_left_ms = limits.REST_MS
+        self._load_stored()
+
+    def _load_stored(self) -> None:
+        from abi.records import calibration, settings, store
+
+        for module, use in ((settings, self.use_settings), (calibration, self.use_calibration)):
+            try:
+                use(module.load(self.flash))
+            except store.DamagedError:
+                self.supervisor.raise_alarm(module.FILE_NAME + "_damaged")
+
+    def use_settings(self, settings: "Record") -> None:
+        self.settings = settings
+        self.words = Wording(settings.get("language", "en"))
+
+    def use_calibration(self, channels: "Record") -> None:
+        from abi.records.calibration import channel_key
+
+        for cuff, sensor in zip(self.profile["cuffs"], self.sampler.sensors):
+            sensor.calibrate(channels.get(channel_key(cuff)))
+
+    def is_calibrated(self) -> bool:
+        return all(sensor.calibrated for sensor in self.sampler.sensors)
+
+    def show(self, key: str, **values: object) -> None:
+        self.lcd.show(self.words.lines(key, **values))
+
+    def load(self, module: str) -> "Any":
+        return __import__("abi." + module, None, None, ("__name__",))
+
+    def open(self, screen: str, *arguments: object) -> "Steps[Any]":
+        """Give back the memory of the screen before, load a module of abi.ui, and see its run() through."""
+        self.release()
+        outcome = yield from self.load("ui." + screen).run(self, *arguments)
+        return outcome
+
+    def release(self) -> None:
+        self.words.forget()
+        chip.release_modules(_RESIDENT)
+
+    def mark_cycle(self, running: bool) -> None:
+        if running == self._cycle_marked or self.supervisor.holds_pressure():
+            return
+        self._cycle_marked = running
+        try:
+            if running:
+                self.flash.write(_CYCLE_MARKER, b"")
+            else:
+                self.flash.remove(_CYCLE_MARKER)
+        except OSError:
+            pass  # A worn flash must not stop an exam. Saving the result will report it.

@@ -1,0 +1,51 @@
+"""The USB serial port, read and written without ever waiting for the host."""
+
+import uselect
+import usys
+
+from abi import const
+
+INTERRUPT = "\x03"
+_LONGEST_LINE = const(4096)
+
+
+class Console:
+    def __init__(self) -> None:
+        self._readable = uselect.poll()
+        self._readable.register(usys.stdin, uselect.POLLIN)
+        self._writable = uselect.poll()
+        self._writable.register(usys.stdout, uselect.POLLOUT)
+        self._line = bytearray()
+
+    def read_line(self, most_bytes: int) -> "str | None":
+        """A finished line, or INTERRUPT for Ctrl-C, from the next `most_bytes` that are waiting."""
+        while most_bytes and _is_ready(self._readable):
+            most_bytes -= 1
+            byte = usys.stdin.buffer.read(1)[0]
+            if byte == 0x03:
+                self._line = bytearray()
+                return INTERRUPT
+            if byte == 0x0A:
+                line, self._line = self._line, bytearray()
+                return line.decode()
+            if 0x20 <= byte < 0x7F and len(self._line) < _LONGEST_LINE:
+                self._line.append(byte)
+        return None
+
+    def write_some(self, data: bytes, start: int, most_bytes: int) -> int:
+        """Write from `start` and return where to go on. Byte by byte, since "ready" promises room for one."""
+        end = min(len(data), start + most_bytes)
+        while start < end and _is_ready(self._writable):
+            usys.stdout.buffer.write(data[start : start + 1])
+            start += 1
+        return start
+
+    def write_all(self, data: bytes) -> None:
+        """May block, so it is only for when the frame loop does not run."""
+        usys.stdout.buffer.write(data)
+
+
+def _is_ready(poll: "uselect.poll") -> bool:
+    for _ in poll.ipoll(0):
+        return True
+    return False

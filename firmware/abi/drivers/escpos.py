@@ -1,0 +1,92 @@
+"""A 58 mm ESC/POS printer with no flow control: data is paced by the time that it takes to print.
+
+Only commands that every such printer knows are used, because some print the others as text.
+"""
+
+from machine import UART, Pin
+
+from abi import const
+from abi.drivers.clock import ticks_add, ticks_diff, ticks_ms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from abi.types import Record, Task
+
+COLUMNS = const(32)
+DOTS = const(384)
+ROW_BYTES = const(48)
+
+# The text styles, as ESC ! takes them.
+PLAIN = const(0x00)
+BOLD = const(0x08)
+TALL = const(0x18)
+
+ACCENTED = "áéíóúñÑ¿¡Éü"
+_ACCENTED_IN_CP437 = b"\xa0\x82\xa1\xa2\xa3\xa4\xa5\xa8\xad\x90\x81"
+
+_DOT_ROW_MS = const(30)
+_TEXT_DOT_ROWS = const(25)
+_FEED_MS = const(100)
+_BAND_ROWS = const(2)  # Two such bands fit the printer's 256-byte buffer.
+_RASTER_HEADER_BYTES = const(8)
+_ASK_PAPER = b"\x10\x04\x04"
+
+
+class PaperOutError(Exception):
+    pass
+
+
+class EscPosPrinter:
+    def __init__(self, wiring: "Record") -> None:
+        pins = {line: Pin(wiring[line]) for line in ("tx", "rx") if wiring[line] is not None}
+        self._uart = UART(wiring["uart"], baudrate=wiring["baud"], timeout=0, **pins)
+        self._baud: int = wiring["baud"]
+        self._can_hear = "rx" in pins
+
+    def begin(self) -> "Task":
+        """The zeros complete an image that an earlier job left unfinished, so that the reset is heard."""
+        while self._uart.any():
+            self._uart.read()
+        yield from self._send(bytes(_RASTER_HEADER_BYTES + _BAND_ROWS * ROW_BYTES), 2 * _FEED_MS)
+        yield from self._send(b"\x1b@\x1bt\x00" + _ASK_PAPER, _FEED_MS)
+
+    def line(self, text: str, style: int = PLAIN, centred: bool = False) -> "Task":
+        """Print one line. A character that the printer lacks, or would obey, becomes a question mark."""
+        data = bytearray((0x1B, 0x21, style, 0x1B, 0x61, centred))
+        for character in text[:COLUMNS]:
+            code = ord(character)
+            if not 0x20 <= code <= 0x7E:
+                accent = ACCENTED.find(character)
+                code = _ACCENTED_IN_CP437[accent] if accent >= 0 else 0x3F
+            data.append(code)
+        print_ms = _DOT_ROW_MS * _TEXT_DOT_ROWS * (2 if style == TALL else 1) if text else _FEED_MS
+        yield from self._send(data + b"\n" + _ASK_PAPER, print_ms)
+
+    def image(self, rows: "Iterable[bytes | bytearray]") -> "Task":
+        """Print rows of 48 bytes, the leftmost dot in the top bit. Each row is copied as it comes."""
+        band = b""
+        for row in rows:
+            band += bytes(row)
+            if len(band) == _BAND_ROWS * ROW_BYTES:
+                yield from self._send_band(band)
+                band = b""
+        if band:
+            yield from self._send_band(band)
+
+    def _send_band(self, band: bytes) -> "Task":
+        rows = len(band) // ROW_BYTES
+        yield from self._send(b"\x1dv0\x00" + bytes((ROW_BYTES, 0, rows, 0)) + band, rows * _DOT_ROW_MS)
+
+    def _send(self, data: "bytes | bytearray", print_ms: int) -> "Task":
+        done_ms = ticks_add(ticks_ms(), max(print_ms, len(data) * 10_000 // self._baud + 1))
+        while data:
+            data = data[self._uart.write(data) or 0 :]  # The UART may take less than it is given.
+            yield
+        while ticks_diff(done_ms, ticks_ms()) > 0:
+            yield
+        # Many printers never answer. Silence means unknown, and the job goes on.
+        for status in self._can_hear and self._uart.read() or b"":
+            if status & 0xF3 == 0x72:
+                raise PaperOutError

@@ -1,0 +1,28 @@
+"""The alarm screen. It stays, and sounds, until the nurse acknowledges it."""
+
+from abi.drivers.buttons import START
+from abi.ui import sounds
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.device import Device
+    from abi.types import Task
+
+# Alarms that send the nurse to the patient, and ones that can wait. Any other is a fault.
+_DANGERS = ("not_venting", "over_pressure", "unasked_rise", "no_fall", "time_limit", "emergency_stop")
+_NOTICES = ("paper_out", "battery_low", "settings_damaged", "calibration_damaged", "storage_failed")
+
+
+def run(device: "Device") -> "Task":
+    name, site = device.supervisor.alarms[0]
+    device.state = "alarm"
+    sound = sounds.DANGER if name in _DANGERS else sounds.NOTICE if name in _NOTICES else sounds.FAULT
+    device.buzzer.play(sound, repeat=True)
+    device.release()
+    words = device.words
+    lines = words.lines("alarm." + name, limb=words.text("site." + site) if site else "")
+    device.lcd.show(lines + [""] * (3 - len(lines)) + words.lines("alarm.acknowledge"))
+    yield
+    while device.key != START or not device.supervisor.acknowledge():
+        yield
+    device.buzzer.play("")

@@ -1,0 +1,102 @@
+"""Before an exam: where the cuffs go, whether each limb may be squeezed, and the patient's details."""
+
+from abi.drivers.buttons import DOWN, START, STOP
+from abi.drivers.hd44780 import COLUMNS
+from abi.ui.layout import spread
+from abi.ui.widgets import choose, confirm, enter_number, next_key
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.device import Device
+    from abi.types import Record, Steps, Task
+
+    Placement = tuple[str | None, ...]
+
+# Digits to enter, and the range that is believed. All zeros mean "not given".
+_DETAILS = {
+    "patient": (8, 1, 99_999_999),
+    "age_years": (3, 18, 110),
+    "height_cm": (3, 120, 220),
+    "weight_kg": (3, 30, 250),
+}
+
+
+def run(device: "Device", exam_name: str, visit: "Record") -> "Steps[Placement | None]":
+    """Returns each cuff's site, with None for one that is left out; or None if the nurse goes back."""
+    device.state = "setup"
+    exam = device.load("exams." + exam_name)
+    usual = tuple(cuff["site"] for cuff in device.profile["cuffs"])
+    offered = exam.placements(usual, device.profile["valves"] == "proportional")
+    if not offered:
+        yield from confirm(device, "setup.board_cannot")
+        return None
+    placement = yield from _choose_placement(device, offered, usual)
+    if placement is None:
+        return None
+    device.state = "confirm"
+    left_out = visit.setdefault("left_out", [])
+    while True:
+        in_use = tuple(None if site and _limb_of(site) in left_out else site for site in placement)
+        device.show("setup.confirm" if any(in_use) else "setup.no_limb")
+        pressed = yield from next_key(device)
+        if pressed == STOP:
+            return None
+        if pressed == START and any(in_use):
+            return in_use
+        yield from _options(device, placement, ("patient",) + exam.ASKS, visit)
+
+
+def _limb_of(site: str) -> str:
+    """A limb that must not be squeezed at the ankle must not be squeezed at the foot either."""
+    side, _, part = site.partition("_")
+    return side + ("_arm" if part in ("arm", "wrist", "finger") else "_ankle")
+
+
+def _choose_placement(
+    device: "Device", offered: "list[Placement]", usual: "Placement"
+) -> "Steps[Placement | None]":
+    if offered == [usual]:
+        return usual
+    if not (yield from confirm(device, "setup.move" if offered[1:] else "setup.move_one")):
+        return None
+    words = device.words
+    index = 0
+    while True:
+        names = [words.text("site." + (site or "off")) for site in offered[index]]
+        device.lcd.show(["%d: %s" % (number + 1, name) for number, name in enumerate(names)])
+        pressed = yield from next_key(device)
+        if pressed in (START, STOP):
+            return offered[index] if pressed == START else None
+        index = (index + (1 if pressed == DOWN else -1)) % len(offered)
+
+
+def _options(device: "Device", placement: "Placement", details: tuple[str, ...], visit: "Record") -> "Task":
+    words = device.words
+    limbs = sorted({_limb_of(site) for site in placement if site}, reverse=True)
+    left_out = visit["left_out"]
+    index: int | None = 0
+    while True:
+        labels = [("[ ] " if limb in left_out else "[x] ") + words.text("site." + limb) for limb in limbs]
+        labels += [
+            spread(words.text("setup." + name), str(visit.get(name, "-")), COLUMNS - 1) for name in details
+        ]
+        index = yield from choose(device, words.text("setup.options"), labels, index or 0)
+        if index is None:
+            return
+        if index >= len(limbs):
+            yield from _ask(device, details[index - len(limbs)], visit)
+        elif limbs[index] in left_out:
+            left_out.remove(limbs[index])
+        else:
+            left_out.append(limbs[index])
+
+
+def _ask(device: "Device", name: str, visit: "Record") -> "Task":
+    digits, lowest, highest = _DETAILS[name]
+    value = yield from enter_number(device, device.words.text("setup." + name), visit.get(name, 0), digits)
+    if value == 0:
+        visit.pop(name, None)
+    elif value and lowest <= value <= highest:
+        visit[name] = value
+    elif value:
+        yield from confirm(device, "setup.out_of_range", lowest=lowest, highest=highest)

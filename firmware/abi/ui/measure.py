@@ -1,0 +1,105 @@
+"""One cycle of any exam: zero, run the protocol with its live screen, vent, and work out the result."""
+
+from abi import const
+from abi.cuffs.zeroing import zero_sensors
+from abi.drivers.hd44780 import BLOCK, COLUMNS
+from abi.exams.cycle import Cycle
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.device import Device
+    from abi.types import Record, Steps, Task
+
+_NUMBER_EVERY_FRAMES = const(10)
+_HALF_ROW = const(11)
+
+
+def run(
+    device: "Device", exam_name: str, placement: "tuple[str | None, ...]", visit: "Record"
+) -> "Steps[Record]":
+    supervisor = device.supervisor
+    device.state = "zero"
+    device.show("measure.zero")
+    exam = device.load("exams." + exam_name)
+    channels = [index for index, site in enumerate(placement) if site]
+    for cuff, site, wiring in zip(supervisor.cuffs, placement, device.profile["cuffs"]):
+        cuff.place(site or wiring["site"])
+    cuffs = [supervisor.cuffs[index] for index in channels]
+    sites = tuple(cuff.site for cuff in cuffs)
+    if "ecg" in device.profile and "ecg" in getattr(exam, "USES", ()):
+        sites += ("ecg",)
+    options = dict(device.settings)
+    options.update(visit)
+    cycle = Cycle(cuffs, channels, sites, exam.analysis(sites, options), supervisor.cycle_limit_ms)
+    device.cycle = cycle
+    screen = _live_screen(device, cycle)
+    next(screen)
+    yield from begin_cycle(device)
+    cycle.feed(device.frame)
+    for _ in exam.run(cycle):
+        device.state = cycle.phase
+        next(screen)
+        yield
+        cycle.feed(device.frame)
+    supervisor.vent()
+    device.state = cycle.phase = "vent"
+    next(screen)
+    device.lcd.restart()
+    result: Record = yield from _finish(device, cycle)
+    # A sensor that does not come back down has not been telling the truth, and its alarm ends this task.
+    while supervisor.holds_pressure():
+        next(screen)
+        yield
+        supervisor.require_sensors(device.frame)
+    device.cycle = None
+    return result
+
+
+def begin_cycle(device: "Device") -> "Task":
+    yield from zero_sensors(device.sampler, device.supervisor)
+    device.mark_cycle(True)
+    yield  # The flash write has cost frames, which are not the cycle's.
+    device.supervisor.begin_cycle(device.frame)
+
+
+def _finish(device: "Device", cycle: Cycle) -> "Steps[Record]":
+    """Give the analysis all that is left of each frame."""
+    steps = cycle.analysis.finish()
+    try:
+        while True:
+            next(steps)
+            if device.sampler.spare_us() <= 0:
+                yield
+    except StopIteration as stop:
+        result: Record = stop.value
+    return result
+
+
+def _live_screen(device: "Device", cycle: Cycle) -> "Task":
+    """Fetches its words before the first step ends, and after that allocates next to nothing."""
+    lcd, cuffs = device.lcd, cycle.cuffs
+    phases = {
+        name: text + " " * (COLUMNS - len(text)) for name, text in device.words.section("measure").items()
+    }
+    labels = [device.words.text("short." + cuff.site) for cuff in cuffs]
+    # The patient's right is on the left of the screen, and an arm above its leg, where the cuffs allow.
+    places = sorted(
+        range(len(cuffs)), key=lambda index: ("arm" not in cuffs[index].site, cuffs[index].site[0] != "r")
+    )
+    yield
+    lcd.show(("", "", "", "." * COLUMNS))
+    for place, index in enumerate(places):
+        lcd.put(1 + place // 2, place % 2 * _HALF_ROW, labels[index])
+    phase, blocks, place = "", 0, 0
+    while True:
+        place = (place + 1) % len(places)
+        cmmhg = max(0, cuffs[places[place]].cmmhg)
+        lcd.put_number(1 + place // 2, place % 2 * _HALF_ROW + 6, (cmmhg + 50) // 100)
+        for _ in range(_NUMBER_EVERY_FRAMES):
+            if cycle.phase != phase:
+                phase = cycle.phase
+                lcd.put(0, 0, phases[phase])
+            elif blocks < cycle.progress_percent * COLUMNS // 100:
+                lcd.put(3, blocks, BLOCK)
+                blocks += 1
+            yield

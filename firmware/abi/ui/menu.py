@@ -1,0 +1,34 @@
+"""The menu behind the Up button."""
+
+from abi.exams import EXAMS
+from abi.ui.widgets import choose, confirm
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.device import Device
+    from abi.types import Record, Steps
+
+# Each is a module of abi.ui with run(device).
+_SCREENS = ("preferences", "service")
+
+
+def run(device: "Device", visit: "Record") -> "Steps[str | None]":
+    """Returns the exam that the nurse chose, if she chose one."""
+    items = EXAMS[1:] + _SCREENS
+    index: int | None = 0
+    while True:
+        device.state = "menu"
+        labels = [device.words.text("menu." + item) for item in items]
+        index = yield from choose(device, device.words.text("menu.title"), labels, index or 0)
+        if index is None:
+            return None
+        item = items[index]
+        if item in _SCREENS:
+            yield from device.open(item)
+        elif item != "exercise":
+            return item
+        elif device.record is None or device.record["result"]["exam"] != "abi":
+            yield from confirm(device, "menu.needs_resting")
+        elif (yield from confirm(device, "menu.same_patient", number=device.record["number"] or "-")):
+            visit.update(device.load("exams.follow_up").visit_after(device.record))
+            return item

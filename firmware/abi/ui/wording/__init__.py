@@ -1,0 +1,38 @@
+"""Every word of the screens and the paper, read a section at a time from one table a language.
+
+A table has `[section]` headings and `name = text` lines. In a text, `|` starts a new line and
+`{name}` is filled in. The tables stay in flash, since one whole would take a fifth of the heap.
+"""
+
+_FOLDER = __file__[: __file__.rindex("__init__")]
+
+
+class Wording:
+    def __init__(self, language: str) -> None:
+        self.language = language
+        self._sections: dict[str, dict[str, str]] = {}
+
+    def text(self, key: str, **values: object) -> str:
+        """The text of `section.name`."""
+        section, _, name = key.partition(".")
+        return self.section(section)[name].format(**values)
+
+    def lines(self, key: str, **values: object) -> list[str]:
+        return self.text(key, **values).split("|")
+
+    def section(self, section: str) -> dict[str, str]:
+        if section not in self._sections:
+            self._sections[section] = self._read(section)
+        return self._sections[section]
+
+    def forget(self) -> None:
+        self._sections = {}
+
+    def _read(self, section: str) -> dict[str, str]:
+        texts = {}
+        with open(_FOLDER + self.language + "/" + section + ".txt", "rb") as table:
+            for line in table:
+                name, is_entry, text = line.decode().rstrip().partition(" = ")
+                if is_entry and name[0] != "#":
+                    texts[name] = text
+        return texts

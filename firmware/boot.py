@@ -1,0 +1,22 @@
+"""Switch every actuator off before anything else runs: a pin keeps its level through a soft reset."""
+
+import json
+
+import uio
+from machine import Pin
+
+
+def _make_safe() -> None:
+    with uio.open("/board.json") as file:
+        profile = json.load(file)
+    # The heartbeat first: without it the actuators have no supply, whatever happens below.
+    Pin(profile["heartbeat"], Pin.OUT, value=0)
+    for output in ("pump", "valve"):
+        for cuff in profile["cuffs"]:
+            Pin(cuff[output], Pin.OUT, value=0)
+
+
+try:
+    _make_safe()
+except (OSError, ValueError, KeyError, TypeError):
+    pass  # main.py names what is wrong with the profile, and never starts the heartbeat.

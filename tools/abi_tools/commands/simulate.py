@@ -1,0 +1,98 @@
+"""`abi simulate`: the whole device from power-on, with its buttons pressed for it."""
+
+import argparse
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from abi.exams import EXAMS
+from abi.records.settings import LANGUAGES, METHODS
+from abi_tools import paper
+from abi_tools.analysis.run import complete
+from abi_tools.arguments import within
+from abi_tools.errors import UserError
+from abi_tools.settings_file import read_settings
+from abi_tools.sim import visit
+from abi_tools.sim.faults import FAULTS
+from abi_tools.sim.nurse import Nurse
+from abi_tools.sim.patient import PATIENTS
+from abi_tools.simulator import new_simulation
+from abi_tools.terminal import framed
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--patient", choices=PATIENTS, default="healthy", metavar="NAME", help=", ".join(PATIENTS)
+    )
+    board = parser.add_mutually_exclusive_group()
+    board.add_argument("--cuffs", type=int, choices=(2, 3, 4), help="a Pico with this many cuffs (default 4)")
+    board.add_argument("--board", help="a board's name, or a profile file")
+    parser.add_argument("--exam", choices=[name.replace("_", "-") for name in EXAMS], default="abi")
+    parser.add_argument("--seed", type=int, default=0, help="varies the parts, the noise and the heartbeats")
+    parser.add_argument(
+        "--fault",
+        type=_injection,
+        action="append",
+        default=[],
+        metavar="NAME@SECONDS",
+        help="inject a fault, counted from Start; may be repeated",
+    )
+    parser.add_argument("--list-faults", action="store_true", help="print the faults' names")
+    parser.add_argument("--method", choices=METHODS)
+    parser.add_argument("--language", choices=LANGUAGES)
+    parser.add_argument("--settings", type=Path, metavar="FILE", help="settings that the device has stored")
+    parser.add_argument("--age", dest="age_years", type=within(int, 18, 110), metavar="YEARS")
+    parser.add_argument("--height", dest="height_cm", type=within(int, 120, 220), metavar="CM")
+    parser.add_argument("--weight", dest="weight_kg", type=within(int, 30, 250), metavar="KG")
+    parser.add_argument("--paper", type=Path, metavar="PNG", help="save a picture of the printed report")
+    parser.add_argument("--json", action="store_true", help="print one line of JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.list_faults:
+        print("\n".join(sorted(FAULTS)))
+        return 0
+    settings = read_settings(args.settings) if args.settings else {}
+    settings.update(_given(args, "method", "language"))
+    board = args.board or f"pico-{args.cuffs or 4}cuff"
+    simulation = new_simulation(args.patient, board, args.seed, stored_settings=settings)
+    nurse = Nurse(simulation, settings.get("language", "en"))
+    details = _given(args, "age_years", "height_cm", "weight_kg")
+    try:
+        outcome = complete(visit.run(nurse, args.exam.replace("-", "_"), args.fault, details))
+    except visit.ExamRefusedError:
+        raise UserError(f"{board} has too few cuffs, or the wrong valves, for the {args.exam} exam") from None
+    printer = simulation.rig.printer
+    if args.paper:
+        paper.save(printer.paper, args.paper)
+    if args.json:
+        print(json.dumps(outcome))
+    else:
+        print(framed(simulation.rig.lcd.lines()), printer.text().rstrip(), _summary(outcome), sep="\n\n")
+    return 0
+
+
+def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def _injection(text: str) -> tuple[str, float]:
+    name, _, seconds = text.partition("@")
+    if name not in FAULTS:
+        raise argparse.ArgumentTypeError(f"no fault named {name!r}; see --list-faults")
+    try:
+        if 0 <= float(seconds) < math.inf:
+            return name, float(seconds)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} needs the seconds from Start, as in {name}@12")
+
+
+def _summary(outcome: dict[str, Any]) -> str:
+    plant = outcome["plant"]
+    return (
+        f"Simulated. Alarm: {outcome['alarm'] or 'none'}. Took {plant['exam_seconds']} s from Start. "
+        f"Cuffs: peak {plant['peak_mmhg']} mmHg, {plant['seconds_above_15']} s above 15 mmHg, "
+        f"{plant['final_mmhg']} mmHg at the end."
+    )

@@ -1,0 +1,51 @@
+"""The state of the simulated microcontroller: clock, watchdog, flash and USB port."""
+
+from abi_tools.sim.board.flash import MemoryFlash
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from abi_tools.sim.rig import Rig
+
+POWER_ON = 1
+WATCHDOG = 3
+TICKS_PERIOD = 1 << 30
+
+
+class Chip:
+    current: "Chip"
+
+    def __init__(self, rig: "Rig", flash: "Any" = None) -> None:
+        self.rig = rig
+        self.flash = flash or MemoryFlash()
+        self.platform = "esp32" if rig.profile["chip"] == "esp32" else "rp2"
+        self.reset_cause = POWER_ON
+        self.reset_asked = False
+        self.frozen = False
+        """While set, the firmware's calls reach no pin: it is being taken down after a reset."""
+        self.watchdog_ms = 0
+        self.fed_us = 0
+        self.ticks_us_offset = self.ticks_ms_offset = 0
+        self.interrupt_character = 3
+        self.pending_exception: BaseException | None = None
+        """Raised from the firmware's next transfer on a bus."""
+        self.usb_to_chip = bytearray()
+        self.usb_to_host = bytearray()
+        self.usb_room_bytes = 1 << 20
+        self.writes_under_pressure = 0
+
+    def watchdog_expired(self) -> bool:
+        return bool(self.watchdog_ms) and self.rig.now_us - self.fed_us > self.watchdog_ms * 1000
+
+    def usb_send(self, data: bytes) -> None:
+        if self.interrupt_character in tuple(data):
+            self.pending_exception = KeyboardInterrupt()
+        else:
+            self.usb_to_chip += data
+
+    def note_flash_write(self) -> None:
+        """A write stalls the chip, and is counted if a cuff holds pressure."""
+        if self.rig.highest_mmhg() > 16:
+            self.writes_under_pressure += 1
+        self.rig.advance(20_000)

@@ -1,0 +1,135 @@
+"""`machine`, as far as the firmware uses it, with the quirks of the real ports."""
+
+from abi_tools.sim.board.chip import POWER_ON, WATCHDOG, Chip
+from abi_tools.sim.rig import EIO, ETIMEDOUT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+PWRON_RESET = POWER_ON
+WDT_RESET = WATCHDOG
+_ENODEV = 19
+_UART_TAKES_BYTES = 64
+
+
+class Pin:
+    IN, OUT, OPEN_DRAIN = 0, 1, 2
+    PULL_UP = 1
+
+    def __init__(self, number: int, mode: int = -1, pull: int = -1, value: "int | None" = None) -> None:
+        self._chip = Chip.current
+        self.number = number
+        if value is not None:
+            self.value(value)
+
+    def value(self, level: "float | None" = None) -> int:
+        if level is None:
+            return self._chip.rig.level(self.number)
+        if not self._chip.frozen:
+            self._chip.rig.drive(self.number, level)
+        return 0
+
+
+class PWM:
+    def __init__(self, pin: Pin, freq: int, duty_u16: int) -> None:
+        self._pin = pin
+        self.duty_u16(duty_u16)
+
+    def duty_u16(self, duty: int) -> None:
+        self._duty = duty
+        self._pin.value(duty / 65535)
+
+    def deinit(self) -> None:
+        """Freezes the pin, and here always at the worse level."""
+        self._pin.value(1 if self._duty else 0)
+
+
+class ADC:
+    def __init__(self, pin: Pin) -> None:
+        self._rig, self._number = Chip.current.rig, pin.number
+        if Chip.current.platform == "esp32":
+            self._range_v = 1.1
+            self.atten = lambda attenuation: setattr(self, "_range_v", 3.1)
+            self.read_uv = lambda: int(min(self._range_v, self._rig.analog_v(self._number)) * 1e6)
+
+    ATTN_11DB = 3
+
+    def read_u16(self) -> int:
+        return min(65535, int(self._rig.analog_v(self._number) / 3.3 * 65536)) & 0xFFF0
+
+
+class I2C:
+    def __init__(self, bus: int, sda: Pin, scl: Pin, freq: int, timeout: int = 50_000) -> None:
+        self._chip = Chip.current
+        self._rig = self._chip.rig
+        self._bus, self._byte_us, self._timeout_us = bus, 9_000_000 // freq, timeout
+
+    def scan(self) -> list[int]:
+        return [] if self._rig.clocks_to_free_sda[self._bus] else sorted(self._rig.buses[self._bus])
+
+    def writeto(self, address: int, data: bytes) -> int:
+        self._device(address, len(data)).write(bytes(data), self._rig.now_us)
+        return len(data)
+
+    def readfrom_into(self, address: int, buffer: bytearray) -> None:
+        buffer[:] = self._device(address, len(buffer)).read(len(buffer), self._rig.now_us)
+
+    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
+        device = self._device(address, len(buffer) + 2)
+        device.write(bytes((register,)), self._rig.now_us)
+        buffer[:] = device.read(len(buffer), self._rig.now_us)
+
+    def _device(self, address: int, byte_count: int) -> "Any":
+        chip = self._chip
+        if chip.pending_exception is not None:
+            error, chip.pending_exception = chip.pending_exception, None
+            raise error
+        self._rig.advance((byte_count + 1) * self._byte_us)
+        try:
+            return self._rig.i2c_device(self._bus, address)
+        except OSError as failure:
+            if failure.args[0] == ETIMEDOUT:
+                self._rig.advance(self._timeout_us)
+                raise
+            raise OSError(_ENODEV if chip.platform == "esp32" else EIO)
+
+
+class UART:
+    def __init__(self, number: int, baudrate: int, timeout: int, tx: Pin, rx: "Pin | None" = None) -> None:
+        self._rig = Chip.current.rig
+        self._hears = rx is not None
+
+    def write(self, data: bytes) -> int:
+        taken = bytes(data[:_UART_TAKES_BYTES])
+        self._rig.printer.receive(taken, self._rig.now_us)
+        return len(taken)
+
+    def any(self) -> int:
+        return len(self._rig.printer.replies) if self._hears else 0
+
+    def read(self) -> "bytes | None":
+        if not self.any():
+            return None
+        printer = self._rig.printer
+        replies, printer.replies = printer.replies, bytearray()
+        return bytes(replies)
+
+
+class WDT:
+    def __init__(self, timeout: int) -> None:
+        self._chip = Chip.current
+        self._chip.watchdog_ms = timeout
+        self.feed()
+
+    def feed(self) -> None:
+        self._chip.fed_us = self._chip.rig.now_us
+
+
+def reset_cause() -> int:
+    return Chip.current.reset_cause
+
+
+def reset() -> None:
+    """Takes effect at the end of the frame."""
+    Chip.current.reset_asked = True

@@ -1,0 +1,119 @@
+"""MicroPython's other modules that reach the board: time, files, the USB port and the interpreter."""
+
+from abi_tools.sim.board.chip import TICKS_PERIOD, Chip
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_HALF_PERIOD = TICKS_PERIOD // 2
+
+
+class _Time:
+    def ticks_us(self) -> int:
+        chip = Chip.current
+        return (chip.rig.now_us + chip.ticks_us_offset) % TICKS_PERIOD
+
+    def ticks_ms(self) -> int:
+        chip = Chip.current
+        return (chip.rig.now_us // 1000 + chip.ticks_ms_offset) % TICKS_PERIOD
+
+    def ticks_add(self, ticks: int, delta: int) -> int:
+        return (ticks + delta) % TICKS_PERIOD
+
+    def ticks_diff(self, later: int, earlier: int) -> int:
+        return (later - earlier + _HALF_PERIOD) % TICKS_PERIOD - _HALF_PERIOD
+
+    def sleep_us(self, duration_us: int) -> None:
+        Chip.current.rig.advance(duration_us)
+
+
+class _Files:
+    def open(self, path: str, mode: str = "r") -> "Any":
+        if mode[0] != "r":
+            Chip.current.note_flash_write()
+        return Chip.current.flash.open(path, mode)
+
+    def listdir(self, path: str) -> list[str]:
+        return list(Chip.current.flash.listdir(path))
+
+    def mkdir(self, path: str) -> None:
+        Chip.current.note_flash_write()
+        Chip.current.flash.mkdir(path)
+
+    def remove(self, path: str) -> None:
+        Chip.current.flash.remove(path)
+        Chip.current.note_flash_write()
+
+    def rename(self, path: str, new_path: str) -> None:
+        Chip.current.note_flash_write()
+        Chip.current.flash.rename(path, new_path)
+
+
+class _Usb:
+    """Both stdin and stdout."""
+
+    def __init__(self) -> None:
+        self.buffer = self
+
+    def read(self, count: int) -> bytes:
+        chip = Chip.current
+        data, chip.usb_to_chip = bytes(chip.usb_to_chip[:count]), chip.usb_to_chip[count:]
+        return data
+
+    def write(self, data: bytes) -> int:
+        chip = Chip.current
+        if len(chip.usb_to_host) + len(data) > chip.usb_room_bytes:
+            chip.rig.advance(500_000)  # The real port waits this long for a host that does not read.
+        else:
+            chip.usb_to_host += data
+        return len(data)
+
+
+class _Poll:
+    def register(self, stream: object, events: int) -> None:
+        self._events = events
+
+    def ipoll(self, timeout_ms: int) -> tuple[int, ...]:
+        chip = Chip.current
+        ready = (
+            chip.usb_to_chip
+            if self._events == _Select.POLLIN
+            else len(chip.usb_to_host) < chip.usb_room_bytes
+        )
+        return (self._events,) if ready else ()
+
+
+class _Select:
+    POLLIN, POLLOUT = 1, 4
+    poll = _Poll
+
+
+class _Sys:
+    stdin = stdout = _Usb()
+    modules: dict[str, object] = {}
+    """Empty, so that the firmware unloads nothing from under the host."""
+
+    @property
+    def platform(self) -> str:
+        return Chip.current.platform
+
+
+class _Interpreter:
+    def kbd_intr(self, character: int) -> None:
+        Chip.current.interrupt_character = character
+
+
+class Gc:
+    def collect(self) -> None:
+        Chip.current.rig.advance(8000)
+
+
+MODULES: "dict[str, Any]" = {
+    "utime": _Time(),
+    "uos": _Files(),
+    "uio": _Files(),
+    "uselect": _Select(),
+    "usys": _Sys(),
+    "micropython": _Interpreter(),
+}

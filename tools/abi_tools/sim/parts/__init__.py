@@ -1,0 +1,1 @@
+"""The parts on the board, each as it behaves at its pins."""

@@ -1,0 +1,84 @@
+"""One cuff with its air. Hose A carries the pump, the relief valve and the deflation valve; hose B the
+sensor and the dump valve. Flows are in mL/s, and through an opening they go with the root of the pressure."""
+
+from math import exp, sqrt
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi_tools.sim.rng import Rng
+
+STEP_S = 0.01
+
+_COMPLIANCE_ML_MMHG = {"arm": 0.55, "ankle": 0.6, "wrist": 0.25, "foot": 0.27, "finger": 0.1, "toe": 0.1}
+_SLACK = 4.0  # An empty cuff takes this much more air a mmHg, until it lies tight on the limb.
+_SLACK_MMHG = 15.0
+_PUMP_ML_S = 28.0
+_PUMP_STALL_MMHG = 500.0
+_PUMP_DEAD_DUTY = 0.1
+_PUMP_SPIN_UP = 0.15
+_RELIEF_MMHG = 310.0
+_RELIEF_ML_S_MMHG = 1.5
+_PROPORTIONAL_OPENING = 1.4
+_FIXED_BLEED_OPENING = 0.24
+_DUMP_OPENING = 6.0
+_TIGHT_LEAK_OPENING = 0.001
+
+
+class AirCircuit:
+    def __init__(self, site: str, proportional: bool, rng: "Rng") -> None:
+        """No two cuffs, pumps or valves are alike, and the firmware is told nothing of these."""
+        self._proportional = proportional
+        self._size = rng.uniform(0.8, 1.25)
+        self._pump_ml_s = _PUMP_ML_S * rng.uniform(0.85, 1.15)
+        self._cracking_duty = rng.uniform(0.72, 0.78)
+        self._pump_speed = 0.0
+        self.air_mmhg = 0.0
+        self.cuff_mmhg = 0.0
+        """The air's pressure with the limb's pulse on it."""
+        self.sensed_mmhg = 0.0
+        self.leak_opening = _TIGHT_LEAK_OPENING
+        self.pump_stuck_on = self.pump_dead = self.valve_stuck_shut = self.valve_stuck_open = False
+        self.dump_stuck_shut = self.hose_a_kinked = self.hose_b_kinked = False
+        self.place(site)
+
+    def place(self, site: "str | None") -> None:
+        """Move the cuff to a site, or with None off the patient and around a rigid cylinder."""
+        self.site = site
+        self._compliance_ml_mmhg = self._size * _COMPLIANCE_ML_MMHG[site.split("_")[1] if site else "arm"]
+
+    def step(self, powered: bool, pump_duty: float, valve_duty: float) -> float:
+        """Advance the air by 10 ms. Returns the pump's speed, from 0 to 1."""
+        if not powered:
+            pump_duty = valve_duty = 0.0
+        elif self.pump_stuck_on:
+            pump_duty = 1.0
+        wanted_speed = (
+            0.0 if self.pump_dead else max(0.0, pump_duty - _PUMP_DEAD_DUTY) / (1 - _PUMP_DEAD_DUTY)
+        )
+        self._pump_speed += (wanted_speed - self._pump_speed) * _PUMP_SPIN_UP
+        mmhg = self.air_mmhg
+        inflow_ml_s = 0.0
+        opening = self.leak_opening
+        if not self.hose_a_kinked:
+            inflow_ml_s = self._pump_speed * self._pump_ml_s * (1 - mmhg / _PUMP_STALL_MMHG)
+            inflow_ml_s -= max(0.0, mmhg - _RELIEF_MMHG) * _RELIEF_ML_S_MMHG
+            opening += self._valve_opening(valve_duty)
+        if not (powered or self.dump_stuck_shut or self.hose_b_kinked):
+            opening += _DUMP_OPENING
+        compliance_ml_mmhg = self._compliance_ml_mmhg * (1 + _SLACK * exp(-mmhg / _SLACK_MMHG))
+        self.air_mmhg = max(0.0, mmhg + (inflow_ml_s - opening * sqrt(mmhg)) * STEP_S / compliance_ml_mmhg)
+        return self._pump_speed
+
+    def add_pulse(self, pulse_mmhg: float) -> None:
+        self.cuff_mmhg = self.air_mmhg + pulse_mmhg
+        if not self.hose_b_kinked:
+            self.sensed_mmhg = self.cuff_mmhg
+
+    def _valve_opening(self, duty: float) -> float:
+        if self.valve_stuck_shut:
+            return 0.0
+        if self.valve_stuck_open:
+            duty = 0.0
+        if self._proportional:
+            return _PROPORTIONAL_OPENING * max(0.0, min(1.0, (self._cracking_duty - duty) / 0.55))
+        return _FIXED_BLEED_OPENING if duty < 0.5 else 0.0

@@ -1,0 +1,136 @@
+"""A whole visit: power on, the nurse's presses, the exam with any faults, and what came of it."""
+
+from abi_tools.sim import faults
+from abi_tools.sim.nurse import Nurse
+from abi_tools.sim.patient import make_patient
+from abi_tools.sim.rig import VENTED_MMHG
+from abi_tools.sim.simulation import Simulation
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from abi.types import Record, Steps, Task
+
+_LONGEST_RUN_S = 240.0
+_STATUS_EVERY_S = 1.0
+_GLANCE_S = 0.1
+_FINAL_STATES = ("result", "alarm", "stopped", "ready")
+_PHASES = ("zero", "inflate", "deflate", "hold", "vent")
+_DETAIL_DIGITS = (("patient", 8), ("age_years", 3), ("height_cm", 3), ("weight_kg", 3))
+
+
+class ExamRefusedError(Exception):
+    """The device says that this board cannot do the exam."""
+
+
+def run_named(
+    scripts: dict[str, str], profile: "Record", patient: str, seed: int, exam: str
+) -> "Steps[Record]":
+    """`run` from plain data, as a call into MicroPython needs it."""
+    simulation = Simulation(scripts, profile, make_patient(patient, seed), seed)
+    outcome = yield from run(Nurse(simulation), exam)
+    outcome["paper"] = simulation.rig.printer.text()
+    return outcome
+
+
+def run(
+    nurse: Nurse,
+    exam: str = "abi",
+    injections: "Sequence[tuple[str, float]]" = (),
+    details: "Record | None" = None,
+    until_printed: bool = True,
+) -> "Steps[Record]":
+    """From power-on or the Ready screen. Each injection is a fault's name and its seconds from Start."""
+    simulation = nurse.simulation
+    rig = simulation.rig
+    yield from nurse.wait_for("home.ready")
+    if exam == "exercise":
+        yield from run(nurse)
+        yield from nurse.press("stop")
+        rig.patient.exercise()
+    if exam != "abi":
+        yield from nurse.press("up")
+        yield from nurse.choose(nurse.words.text("menu." + exam))
+        if nurse.sees("menu.same_patient"):
+            yield from nurse.press("start")
+        yield from nurse.place_cuffs()
+        yield from _enter_details(nurse, details)
+    rig.peak_mmhg = rig.seconds_above_15 = 0.0
+    started_s = simulation.now_s()
+    for name, delay_s in injections:
+        faults.schedule(simulation, name, delay_s)
+    if exam == "abi":
+        yield from nurse.press("start")
+        yield from nurse.wait_for("setup.confirm", 1.0)
+        yield from _enter_details(nurse, details)
+    if nurse.sees("setup.board_cannot"):
+        raise ExamRefusedError
+    if not nurse.sees("alarm.acknowledge"):
+        yield from nurse.press("start")
+    outcome = yield from watch(nurse, started_s, until_printed)
+    return outcome
+
+
+def watch(nurse: Nurse, started_s: float, until_printed: bool = True) -> "Steps[Record]":
+    """Go on until the device has finished and the cuffs are vented, or for 240 s.
+
+    `phases` has the seconds from Start at which each phase first showed on the LCD.
+    """
+    simulation = nurse.simulation
+    rig = simulation.rig
+    phases: dict[str, float] = {}
+    alarm = record = ended_s = None
+    finished = 0
+    while finished < 2 and simulation.now_s() - started_s < _LONGEST_RUN_S:
+        for _ in range(int(_STATUS_EVERY_S / _GLANCE_S)):
+            yield from nurse.wait(_GLANCE_S)
+            _note_phase(nurse, phases, simulation.now_s() - started_s)
+        status = yield from nurse.ask("status")
+        if status is None or status["state"] not in _FINAL_STATES:
+            finished = 0
+            continue
+        ended_s = ended_s or simulation.now_s() - started_s
+        alarm = alarm or status["alarm"]
+        if record is None and (status["state"] == "result" or status["printing"] or "result" in phases):
+            record = ((yield from nurse.ask("result")) or {}).get("record")
+        if rig.highest_mmhg() <= VENTED_MMHG and not (until_printed and status["printing"]):
+            finished += 1
+    outcome = dict(record["result"]) if record else {"limbs": {}, "legs": {}}
+    outcome["alarm"] = alarm
+    outcome["phases"] = phases
+    outcome["plant"] = {
+        "peak_mmhg": round(rig.peak_mmhg, 1),
+        "seconds_above_15": round(rig.seconds_above_15, 2),
+        "final_mmhg": round(max(0.0, rig.highest_mmhg()), 1),
+        "exam_seconds": round(phases.get("result") or ended_s or _LONGEST_RUN_S, 1),
+    }
+    return outcome
+
+
+def _note_phase(nurse: Nurse, phases: dict[str, float], elapsed_s: float) -> None:
+    if "result" in phases:
+        return
+    lines, words = nurse.simulation.rig.lcd.lines(), nurse.words
+    for phase in _PHASES:
+        if lines[0].rstrip() == words.text("measure." + phase) and phase not in phases:
+            phases[phase] = round(elapsed_s, 2)
+    if lines[3].rstrip() in (words.text("result.keys"), words.text("result.uncalibrated")):
+        phases["result"] = round(elapsed_s, 2)
+
+
+def _enter_details(nurse: Nurse, details: "Record | None") -> "Task":
+    """On the confirmation screen. A detail that this exam does not ask for is passed over."""
+    if not details or not nurse.sees("setup.confirm"):
+        return
+    yield from nurse.press("up")
+    offered = ""
+    for _ in range(len(nurse.simulation.rig.circuits) + len(_DETAIL_DIGITS)):
+        offered += nurse.screen()
+        yield from nurse.press("down")
+    for name, length in _DETAIL_DIGITS:
+        label = nurse.words.text("setup." + name)
+        if name in details and label in offered:
+            yield from nurse.choose(label)
+            yield from nurse.enter(("%08d" % details[name])[-length:])
+    yield from nurse.press("stop")
