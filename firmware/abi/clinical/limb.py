@@ -81,7 +81,7 @@ class Limb:
     def _read(self, envelope: "Envelope") -> "Steps[None]":
         expected = envelope.at(floats([beat.cuff_cmmhg for beat in self.beats]) / 100) * 1000
         yield
-        shares = [int(share) for share in expected * (0.1 / envelope.amplitude_mmhg)]
+        shares = [int(share) for share in (expected * (0.1 / envelope.amplitude_mmhg)).tolist()]
         self.strong = strong = [beat for beat, percent in zip(self.beats, shares) if percent >= 50]
         yield
         if len(strong) < _FEWEST_STRONG:
@@ -196,6 +196,6 @@ class Limb:
         return {
             "top_mmhg": tenths(envelope.top_mmhg),
             "bottom_mmhg": tenths(envelope.bottom_mmhg),
-            "envelope": [int(height) for height in heights],
+            "envelope": [int(height) for height in heights.tolist()],
             "wave": self.wave.picture(_WAVE_POINTS) if self.wave else [],
         }

@@ -172,4 +172,5 @@ def pulse_rate(autocorrelation: "Array") -> "Steps[float | None]":
     if not peaks:
         return None
     last = peaks[-1]
-    return float(1500 * len(peaks) / (last + vertex(*autocorrelation[last - 1 : last + 2])))
+    before, at, after = autocorrelation[last - 1 : last + 2]
+    return 60000 * len(peaks) / (40 * last + vertex(before, at, after, 40))

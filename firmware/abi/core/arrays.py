@@ -1,5 +1,7 @@
 """The one place that chooses between ulab and numpy."""
 
+from array import array
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
@@ -14,19 +16,20 @@ try:
     from ulab import numpy as np
 
     FLOAT = np.float
-
-    def to_bytes(values: "Array") -> bytes:
-        """Values from 0 to 255, rounded, a byte each."""
-        return np.array(values, dtype=np.uint8).tobytes()
-
+    BYTE_ROUNDING = 0.0  # ulab rounds when it stores a float in a byte
 except ImportError:
     import numpy as np
 
     FLOAT = np.float32  # as on the chip, so that the host meets the same rounding
+    BYTE_ROUNDING = 0.5
 
-    def to_bytes(values: "Array") -> bytes:
-        """Values from 0 to 255, rounded, a byte each."""
-        return (values + 0.5).astype(np.uint8).tobytes()
+_FLOAT_BYTES = np.zeros(1, dtype=FLOAT).itemsize
+
+
+def buffer(count: int) -> "tuple[Any, Array]":
+    """Zeros, seen both as plain memory and as an array. Single elements are far cheaper in the first."""
+    memory = array("f" if _FLOAT_BYTES == 4 else "d", bytearray(count * _FLOAT_BYTES))
+    return memoryview(memory), np.frombuffer(memory, dtype=FLOAT)
 
 
 def floats(values: "Any") -> "Array":
@@ -40,7 +43,9 @@ def median(values: "list[Any]") -> "Any":
     return ordered[middle] if len(ordered) % 2 else (ordered[middle - 1] + ordered[middle]) / 2
 
 
-def vertex(before: float, at: float, after: float) -> float:
-    """Where the parabola through three samples peaks, in samples from the middle one."""
+def vertex(before: "Any", at: "Any", after: "Any", parts: int) -> int:
+    """Where the parabola through three samples peaks, in `parts` of a sample from the middle one."""
     bend = 2 * at - before - after
-    return max(-0.5, min(0.5, (after - before) / (2 * bend))) if bend > 0 else 0.0
+    if bend <= 0:
+        return 0
+    return max(-parts // 2, min(parts // 2, int(((after - before) * parts + bend) // (2 * bend))))

@@ -3,8 +3,8 @@
 from collections import namedtuple
 
 from abi import const
-from abi.core.arrays import floats, np, to_bytes, vertex
-from abi.core.stream import SAMPLE_MS, UNITS_PER_CMMHG
+from abi.core.arrays import BYTE_ROUNDING, buffer, floats, np, vertex
+from abi.core.stream import BLOCK, SAMPLE_MS, UNITS_PER_CMMHG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,60 +28,69 @@ _NEAR = const(3)
 _FAR = const(12)
 _SHORTEST = const(14)  # 214 beats a minute
 _LONGEST = const(100)  # 30 a minute
-_KEPT = const(176)
+_KEPT = const(184)
+_FIRST = const(146)  # where `rise` starts: _KEPT - _FAR - _RISES
+_RISES = const(26)  # a block and a sample on each side
 _HALF_BLOCK = const(12)
 _FIRST_SAMPLE_MS = const(25)  # the middle of the filter's first window
 
 _FAINTEST_RISE = const(100)  # about 0.04 mmHg, in the units of `rise`
-_KINK = 8.0 * UNITS_PER_CMMHG * SAMPLE_MS / 10  # 8 mmHg/s: a valve or a pump, not breathing
-_COUNT = floats(range(_LONGEST + 1))
+_KINK = const(128)  # 8 mmHg/s, in units a sample: a valve or a pump, not breathing
+
+# Scratch space that all finders share. Nothing in it outlives a call.
+_COUNT, _COUNTED = buffer(SHAPE)
+_COUNTED += floats(range(SHAPE))
+_CYCLE_MEMORY, _CYCLE = buffer(SHAPE)
+_BEFORE_UPSTROKE, _AFTER_UPSTROKE = _CYCLE[:LEAD], _CYCLE[LEAD:_CREST]
+_RAMP_MEMORY, _RAMP = buffer(SHAPE)
+_SCALAR_MEMORY, _SCALAR = buffer(1)  # ulab would build an array for every plain number
+_SHAPE_MEMORY = bytearray(SHAPE)
+_SHAPE = np.frombuffer(_SHAPE_MEMORY, dtype=np.uint8)
 
 
 class BeatFinder:
-    """Listens to a Stream. Calls `on_beat(beat, cycle)` once the next beat has closed the cycle.
+    """Listens to a Stream. Calls `on_beat(beat)` once the next beat has closed its cycle."""
 
-    `cycle` is the whole beat less its ramp, 20 ms a sample, in cmmHg times UNITS_PER_CMMHG.
-    """
-
-    def __init__(self, on_beat: "Callable[[Beat, Array], None]") -> None:
+    def __init__(self, on_beat: "Callable[[Beat], None]") -> None:
         self._on_beat = on_beat
-        self._signal: "Array" = None
+        self._memory, signal = buffer(_KEPT)
+        self._signal = signal
+        self._newest = signal[-BLOCK:]
+        self._terms = [signal[_FIRST + at : _FIRST + at + _RISES] for at in (-_NEAR, _FAR, -_FAR)]
+        self._rise_memory, rise = buffer(_RISES)
+        self._rise = rise
+        self._halves = (rise[1 : 1 + _HALF_BLOCK], rise[1 + _HALF_BLOCK : -1])
         self._end = 0  # samples so far
         self._candidate = self._candidate_rise = self._candidate_ms = 0
         self._open = self._open_ms = 0  # the beat whose cycle has not closed; none while its rise is 0
         self._open_rise = self._earlier_rise = 0
         self._slope: "float | None" = None
         self._period = 36
+        self._reported = (0, 0, 0.0)  # start, length and slope of the latest cycle
 
     def feed(self, block: "Array") -> "Steps[None]":
-        count = len(block)
-        if self._signal is None:
-            self._signal = floats([block[0]] * _KEPT)
-        signal = self._signal = np.concatenate((self._signal[count:], block))
-        self._end += count
-        # The slope over 120 ms less the slope over 480 ms: a ramp gives 0, an upstroke a peak.
-        first = _KEPT - _FAR - count - 2
-        last = _KEPT - _FAR
-        rise = signal[first + _NEAR : last + _NEAR] - signal[first - _NEAR : last - _NEAR]
-        rise *= _FAR // _NEAR
-        rise -= signal[first + _FAR :]
-        rise += signal[first - _FAR : last - _FAR]
-        origin = self._end - _KEPT + first
-        for start in range(1, count + 1, _HALF_BLOCK):
-            stop = min(start + _HALF_BLOCK, count + 1)
-            at = start + int(np.argmax(rise[start:stop]))
-            height = int(rise[at])
-            if self._candidate_rise and origin + at - self._candidate >= _SHORTEST:
+        self._append(block)
+        self._find_rises()
+        for half in range(2):
+            within = 1 + half * _HALF_BLOCK + int(np.argmax(self._halves[half]))
+            at = self._end - _KEPT + _FIRST + within
+            if self._candidate_rise and at - self._candidate >= _SHORTEST:
                 yield
                 self._accept()
-            if height > max(self._candidate_rise, self._threshold(origin + at)) and origin + at > _FAR:
-                self._candidate = origin + at
-                self._candidate_rise = height
-                offset_ms = int(SAMPLE_MS * (vertex(rise[at - 1], rise[at], rise[at + 1]) + 1.025))
-                self._candidate_ms = (origin + at - 1) * SAMPLE_MS + offset_ms + _FIRST_SAMPLE_MS
-        if self._open_rise and origin + count - self._open > _LONGEST and not self._candidate_rise:
+            rises = self._rise_memory
+            rise = int(rises[within])
+            if rise > self._candidate_rise and at > _FAR and rise > self._threshold(at):
+                self._candidate, self._candidate_rise = at, rise
+                offset_ms = vertex(int(rises[within - 1]), rise, int(rises[within + 1]), SAMPLE_MS)
+                self._candidate_ms = at * SAMPLE_MS + offset_ms + _FIRST_SAMPLE_MS
+        if self._open_rise and self._end - _FAR - self._open > _LONGEST and not self._candidate_rise:
             yield
             self._close(0)
+
+    def cycle(self) -> "Array":
+        """During `on_beat`: the whole beat less its ramp, from LEAD samples before its upstroke."""
+        start, length, slope = self._reported
+        return self._signal[start : start + length] - floats(range(length)) * slope
 
     def flush(self) -> "Steps[None]":
         """Measure the last beats, which no other will follow."""
@@ -91,6 +100,26 @@ class BeatFinder:
         if self._open_rise:
             self._close(0)
             yield
+
+    def _append(self, block: "Array") -> None:
+        count = len(block)
+        if not self._end:
+            self._signal[:] = block[0]
+        self._memory[:-count] = self._memory[count:]
+        newest = self._newest if count == BLOCK else self._signal[-count:]
+        newest -= newest
+        newest += block
+        self._end += count
+
+    def _find_rises(self) -> None:
+        """The slope over 120 ms less the slope over 480 ms: a ramp gives 0, an upstroke a peak."""
+        self._rise_memory[:] = self._memory[_FIRST + _NEAR : _FIRST + _NEAR + _RISES]
+        rise, terms = self._rise, self._terms
+        rise -= terms[0]
+        _SCALAR_MEMORY[0] = _FAR // _NEAR
+        rise *= _SCALAR
+        rise -= terms[1]
+        rise += terms[2]
 
     def _threshold(self, at: int) -> int:
         """A dicrotic wave must match its own beat; later, two beats count, so one knock hides nothing."""
@@ -115,7 +144,7 @@ class BeatFinder:
         self._candidate_rise = 0
 
     def _close(self, length: int) -> None:
-        signal = self._signal
+        signal = self._memory
         start = self._open - LEAD - self._end + _KEPT
         before = self._slope
         self._open_rise = 0
@@ -132,26 +161,52 @@ class BeatFinder:
             if before is None or start + _CREST > _KEPT:
                 return
             slope, length, interval_ms = before, _CREST, 0
-        cycle = signal[start : start + length] - _COUNT[:length] * slope
-        peak = LEAD + int(np.argmax(cycle[LEAD:_CREST]))
-        foot = int(np.argmin(cycle[:LEAD]))
-        floor = cycle[foot]
-        height = cycle[peak] - floor
-        lowest = np.min(cycle)
+        self._reported = (start, length, slope)
+        _level(signal[start:], min(length, SHAPE), slope)
+        peak = LEAD + int(np.argmax(_AFTER_UPSTROKE))
+        foot = int(np.argmin(_BEFORE_UPSTROKE))
+        floor = _CYCLE_MEMORY[foot]
+        height = _CYCLE_MEMORY[peak] - floor
+        lowest = _CYCLE_MEMORY[int(np.argmin(_CYCLE))]
         if height < UNITS_PER_CMMHG or (not interval_ms and floor - lowest > height):
             return
-        mean = np.mean(cycle)
-        shape = to_bytes((cycle[:SHAPE] - lowest) * (255 / (np.max(cycle) - lowest)))
+        mean = float(np.sum(self._signal[start : start + length])) / length - slope * (length - 1) / 2
         mean_permille = int(1000 * (mean - floor) / height)
         if before is not None:
             height += (slope - before) * (peak - foot) / 2  # the ramp at the upstroke lies between the two
-        beat = Beat(
-            self._open_ms,
-            int(mean + slope * LEAD) // UNITS_PER_CMMHG,
-            max(1, int(height * 10) // UNITS_PER_CMMHG),
-            interval_ms,
-            int(slope * (1000 / SAMPLE_MS / UNITS_PER_CMMHG)),
-            mean_permille,
-            bytes(shape) + bytes(shape[-1:]) * (SHAPE - len(shape)),
+        self._on_beat(
+            Beat(
+                self._open_ms,
+                int(mean + slope * LEAD) // UNITS_PER_CMMHG,
+                max(1, int(height * 10) // UNITS_PER_CMMHG),
+                interval_ms,
+                int(slope * 50) // UNITS_PER_CMMHG,
+                mean_permille,
+                _shape(lowest),
+            )
         )
-        self._on_beat(beat, cycle)
+
+
+def _level(samples: memoryview, length: int, slope: float) -> None:
+    """Put a cycle less its ramp in `_CYCLE`. A short one ends level."""
+    _CYCLE_MEMORY[:length] = samples[:length]
+    _RAMP_MEMORY[:] = _COUNT
+    _SCALAR_MEMORY[0] = slope
+    ramp, cycle = _RAMP, _CYCLE
+    ramp *= _SCALAR
+    cycle -= ramp
+    last = _CYCLE_MEMORY[length - 1]
+    while length < SHAPE:
+        _CYCLE_MEMORY[length] = last
+        length += 1
+
+
+def _shape(lowest: float) -> bytes:
+    cycle = _CYCLE
+    scale = 254 / (_CYCLE_MEMORY[int(np.argmax(cycle))] - lowest)
+    _SCALAR_MEMORY[0] = lowest - BYTE_ROUNDING / scale
+    cycle -= _SCALAR
+    _SCALAR_MEMORY[0] = scale
+    cycle *= _SCALAR
+    _SHAPE[:] = cycle
+    return bytes(_SHAPE_MEMORY)

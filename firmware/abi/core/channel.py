@@ -26,8 +26,9 @@ class Channel:
 
     def feed(self, block: "Array") -> "Steps[None]":
         self.now_ms += len(block) * SAMPLE_MS
-        flat = block[0] == block[-1] and np.min(block) == np.max(block)
-        self.sweeps.update(self.now_ms, int(np.mean(block)) // UNITS_PER_CMMHG, flat)
+        level_cmmhg = int(np.sum(block)) // (len(block) * UNITS_PER_CMMHG)
+        flat = level_cmmhg == self.sweeps.level_cmmhg and np.min(block) == np.max(block)
+        self.sweeps.update(self.now_ms, level_cmmhg, flat)
         return self.finder.feed(block)
 
     def swept_beats(self) -> "Steps[list[Beat]]":
@@ -45,7 +46,7 @@ class Channel:
                 yield
         return beats
 
-    def _keep(self, beat: "Beat", _cycle: "Array") -> None:
+    def _keep(self, beat: "Beat") -> None:
         if beat.cuff_cmmhg > EMPTY_CMMHG:
             sweep = self.sweeps.latest()
             deflating = sweep.measures() and not sweep.measures_rising()

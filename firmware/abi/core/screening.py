@@ -1,7 +1,7 @@
 """Tells heartbeats from knocks, movement and noise, by their shape, their height and their timing."""
 
 from abi import const
-from abi.core.arrays import floats, median, np
+from abi.core.arrays import buffer, floats, median, np
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,16 +22,21 @@ def likenesses(beats: "list[Beat]") -> "Steps[list[int]]":
     Neighbours, because a true pulse changes its shape as the cuff falls.
     """
     found = [0] * len(beats)
-    before = None
-    before_energy = 1.0
+    raw = bytearray(_CREST)
+    source = np.frombuffer(raw, dtype=np.uint8)
+    crest, before = buffer(_CREST)[1], buffer(_CREST)[1]
+    before_sum = before_spread = 0
     for at, beat in enumerate(beats):
-        crest = floats(np.frombuffer(beat.shape, dtype=np.uint8, count=_CREST))
-        crest -= np.mean(crest)
-        energy = np.dot(crest, crest) + 1
-        if before is not None:
-            found[at] = int(100 * np.dot(crest, before) / (energy * before_energy) ** 0.5)
+        memoryview(raw)[:] = memoryview(beat.shape)[:_CREST]
+        crest -= crest
+        crest += source
+        total = sum(raw)
+        spread = _CREST * int(np.dot(crest, crest)) - total * total + 1
+        if at:
+            shared = _CREST * int(np.dot(crest, before)) - total * before_sum
+            found[at] = int(100.0 * shared / (float(spread) * before_spread) ** 0.5)
             found[at - 1] = max(found[at - 1], found[at])
-        before, before_energy = crest, energy
+        crest, before, before_sum, before_spread = before, crest, total, spread
         if at % 4 == 3:
             yield
     return found

@@ -1,7 +1,7 @@
 """Frames in, beats out: the front end that every exam shares."""
 
 from abi import const
-from abi.core.arrays import floats
+from abi.core.arrays import buffer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,61 +15,72 @@ if TYPE_CHECKING:
 
 
 SAMPLE_MS = const(20)  # after decimation
+BLOCK = const(24)  # samples
 UNITS_PER_CMMHG = const(8)  # the filter's gain, left in so that no sample needs a division
-_BLOCK_FRAMES = const(48)
 _OVERLAP_FRAMES = const(4)  # what the filter needs of the block before
+_FRAMES = const(52)
 
 
 class Stream:
     """Low-passes each column at 9 Hz, halves its rate, and feeds it in blocks to its listener.
 
     The filter is a short symmetric FIR: it cannot ring after a valve, shifts no landmark against another
-    and loses no digits on a ramp. A block's work is spread over the frames that follow it.
+    and loses no digits on a ramp. A block's work is spread over the frames that follow it, and is done in
+    place, because on the chip an allocation costs more than the sums. So a listener copies what it keeps.
     """
 
     def __init__(self, listeners: "Sequence[Listener | None]") -> None:
         self._listeners = listeners
-        self._raw = [0] * ((_OVERLAP_FRAMES + _BLOCK_FRAMES) * len(listeners))
-        self._at = 0
+        self._raw = buffer(_FRAMES * len(listeners))[0]  # one column after another
+        self._taken, frames = buffer(_FRAMES * len(listeners))
+        sums = frames[::2]
+        self._terms = (sums, frames[1::2], sums[:-1], sums[1:])
+        self._blocks = [sums[start : start + BLOCK] for start in range(0, len(sums), _FRAMES // 2)]
+        self._frames = 0
         self._work: "Steps[None] | None" = None
 
     def push(self, frame: "Sequence[int]") -> None:
+        at = self._frames
         raw = self._raw
-        at = self._at
         for value in frame:
             raw[at] = value
-            at += 1
-        self._at = at
-        if at == len(raw):
-            for _ in self._work or ():  # only a file with many columns has work left by now
-                pass
-            self._work = self._feed(self._take())
-        elif self._work:
-            for _ in self._work:
-                return
-            self._work = None
+            at += _FRAMES
+        self._frames += 1
+        if self._work or self._frames == _FRAMES:
+            self._step()
 
     def drain(self) -> "Steps[None]":
         """Work off what was pushed, the last part of a block included."""
-        if self._work:
-            yield from self._work
-        if self._at >= (_OVERLAP_FRAMES + 2) * len(self._listeners):
-            yield from self._feed(self._take())
+        yield from self._work or ()
+        count = (self._frames - _OVERLAP_FRAMES) // 2
+        if count > 0:
+            self._take()
+            yield from self._feed([block[:count] for block in self._blocks])
 
-    def _take(self) -> "Array":
+    def _step(self) -> None:
+        for _ in self._work or ():
+            if self._frames < _FRAMES:  # only a file with many columns has work left at the next block
+                return
+        self._work = None
+        if self._frames == _FRAMES:
+            self._take()
+            self._work = self._feed(self._blocks)
+
+    def _take(self) -> None:
         raw = self._raw
-        width = len(self._listeners)
-        end = self._at - self._at % (2 * width)
-        frames = floats(raw if end == len(raw) else raw[:end])
-        self._at = _OVERLAP_FRAMES * width
-        raw[: self._at] = raw[end - self._at : end]
-        return frames
+        self._taken[:] = raw
+        # This moves each column's last frames to its start.
+        raw[: _OVERLAP_FRAMES - _FRAMES] = raw[_FRAMES - _OVERLAP_FRAMES :]
+        self._frames = _OVERLAP_FRAMES
 
-    def _feed(self, frames: "Array") -> "Steps[None]":
-        width = len(self._listeners)
-        for column, listener in enumerate(self._listeners):
+    def _feed(self, blocks: "list[Array]") -> "Steps[None]":
+        even, odd, earlier, later = self._terms
+        even += odd
+        earlier += later
+        earlier += later
+        column = 0
+        for listener in self._listeners:
             if listener:
-                block = frames[column :: 2 * width] + frames[column + width :: 2 * width]
-                block = block[1:] + block[:-1]
-                yield from listener.feed(block[1:] + block[:-1])
                 yield
+                yield from listener.feed(blocks[column])
+            column += 1

@@ -6,7 +6,7 @@ EMPTY_CMMHG = const(1500)  # below this a cuff is not in contact with the artery
 _TURN_CMMHG = const(1200)
 # Counts and steps are per block of 0.48 s.
 _TURN_BLOCKS = const(8)  # a rise that outlasts a movement is a re-inflation
-_STUCK_BLOCKS = const(3)
+_STUCK_BLOCKS = const(2)
 _SLOW_RISE_CMMHG = const(580)  # 12 mmHg/s
 _SLOW_FALL_CMMHG = const(800)
 _CREEP_CMMHG = const(30)

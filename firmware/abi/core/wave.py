@@ -47,7 +47,8 @@ class Wave:
     def picture(self, points: int) -> "list[int]":
         """Heights from 0 to 100."""
         where = floats(range(points)) * ((SHAPE - 1) / (points - 1))
-        return [max(0, min(100, int(y))) for y in np.interp(where, floats(range(SHAPE)), self.shape * 100)]
+        heights = np.interp(where, floats(range(SHAPE)), self.shape * 100)
+        return [max(0, min(100, int(height))) for height in heights.tolist()]
 
     def lag_ms(self, other: "Wave") -> float:
         """The peak of the cross-correlation of the two waves' slopes, between samples."""
@@ -57,7 +58,7 @@ class Wave:
         )
         sums = [float(np.dot(mine[lag : lag + len(theirs)], theirs)) for lag in range(2 * _MOST_LAG + 1)]
         best = sums.index(max(sums[1:-1]))
-        return (best - _MOST_LAG + vertex(*sums[best - 1 : best + 2])) * SAMPLE_MS
+        return (best - _MOST_LAG + vertex(sums[best - 1], sums[best], sums[best + 1], 200) / 200) * SAMPLE_MS
 
 
 def usual_lag_ms(beats: "list[Beat]", clock: "list[Beat]", expected_ms: int = 0) -> "Steps[float | None]":
