@@ -118,7 +118,10 @@ class Analysis:
 
     def _time_ankle(self, ankle_site: str, arm_site: str, summary: "Result") -> "Steps[None]":
         ankle, arm = self.limbs[ankle_site], self.limbs[arm_site]
-        lag_ms = yield from usual_lag_ms(ankle.low, arm.clock(), _TYPICAL_DELAY_MS)
+        clock = arm.clock()
+        lag_ms = yield from usual_lag_ms(ankle.low, clock, _TYPICAL_DELAY_MS)
+        if lag_ms is None:  # the arm's sweep had ended by then
+            lag_ms = yield from usual_lag_ms(ankle.strong, clock, _TYPICAL_DELAY_MS)
         if lag_ms is not None and ankle.wave and arm.wave:
             summary["delay_ms"] = tenths(lag_ms + ankle.wave.lag_ms(arm.wave))
             summary["transit_ms"] = tenths(lag_ms + ankle.wave.foot_ms - arm.wave.foot_ms)

@@ -171,6 +171,8 @@ class Limb:
         if self.status != "ok" or not envelope or not wave:
             blank: "dict[str, Any]" = dict.fromkeys(("systolic", "diastolic", "mean", "pulse_rate"))
             blank.update({"status": self.status, "quality": 0.0})
+            if self.status == "started_too_low" and envelope:
+                blank["above_mmhg"] = tenths(envelope.top_mmhg)  # systolic is at least this
             return blank
         return {
             "status": "ok",

@@ -52,9 +52,11 @@ def _signs(ankle: "Summary", arm: "Summary", other: "Summary | None") -> "list[t
     # Lying down, mean pressure is the same in every open artery. A wide, flat envelope lifts the systolic
     # reading but leaves its centre where it is.
     low = _points(ankle["mean"] / arm["mean"], 0.99, 0.90, 0, 1.5)
+    # In a racing pulse the last beat's dicrotic wave runs into the upstroke, and blunts even a healthy one.
+    trust = 1 - _points(arm["pulse_rate"], 105, 190, 0, 0.5)
     return [
-        ("slow_upstroke", slow),
-        ("damped_pulse", damped),
+        ("slow_upstroke", trust * slow),
+        ("damped_pulse", trust * damped),
         ("small_pulse", small),
         ("late_pulse", late),
         ("low_ankle_pressure", low),
@@ -67,6 +69,8 @@ def judge_leg(ankle: "Summary", arm: "Summary | None", other_ankle: "Summary | N
     reasons = []
     if ankle["status"] != "ok":
         reasons = [ankle["status"]] if arm else [ankle["status"], "no_arm_reading"]
+        if arm and category_of(index_of(ankle.get("above_mmhg", 0), arm["systolic"])) == "noncompressible":
+            reasons.append("high_index")
     elif not arm:
         reasons = ["no_arm_reading"]
         if ankle["upstroke_ms"] >= _SLOW_UPSTROKE_MS and ankle["map_percent"] >= _DAMPED_MAP_PERCENT:

@@ -53,6 +53,8 @@ class BeatFinder:
 
     def __init__(self, on_beat: "Callable[[Beat], None]") -> None:
         self._on_beat = on_beat
+        # For what cannot wait a whole cycle: called with an upstroke's time and steepness once it is known.
+        self.on_upstroke: "Callable[[int, int], None] | None" = None
         self._memory, signal = buffer(_KEPT)
         self._signal = signal
         self._newest = signal[-BLOCK:]
@@ -142,6 +144,8 @@ class BeatFinder:
             self._close(length if length <= _LONGEST else 0)
         self._open, self._open_ms, self._open_rise = self._candidate, self._candidate_ms, self._candidate_rise
         self._candidate_rise = 0
+        if self.on_upstroke:
+            self.on_upstroke(self._open_ms, self._open_rise)
 
     def _close(self, length: int) -> None:
         signal = self._memory
