@@ -44,5 +44,5 @@ def analyze_on(
     result = runtime.call(replay_file.__module__, replay_file.__name__, *arguments)
     # MicroPython's dicts keep no order.
     result["limbs"] = {site: result["limbs"][site] for site in recording.sites if site in result["limbs"]}
-    result["legs"] = dict(sorted(result["legs"].items(), reverse=True))
+    result["legs"] = dict(sorted(result.get("legs", {}).items(), reverse=True))
     return result

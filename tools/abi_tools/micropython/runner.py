@@ -19,11 +19,12 @@ class MicroPythonError(Exception):
 
 
 def project_files() -> dict[str, bytes]:
-    """The firmware's package and the simulator, by their paths in the interpreter, under /lib."""
+    """The firmware's package, its wording and the simulator, by their paths in the interpreter."""
     tools = [path for pattern in _TOOL_SOURCES + _RUNNER_SOURCES for path in TOOLS.glob(pattern)]
+    firmware = [path for pattern in ("*.py", "*.txt") for path in FIRMWARE_PACKAGE.rglob(pattern)]
     return {
         f"/lib/{path.relative_to(package.parent).as_posix()}": path.read_bytes()
-        for package, paths in ((FIRMWARE_PACKAGE, FIRMWARE_PACKAGE.rglob("*.py")), (TOOLS, tools))
+        for package, paths in ((FIRMWARE_PACKAGE, firmware), (TOOLS, tools))
         for path in paths
     }
 

@@ -4,9 +4,10 @@ It has `describe(result)`, which gives lines of text, and `plot(figure, recordin
 """
 
 import importlib
+import pkgutil
 from types import ModuleType
 
-EXAMS = {"abi": "abi", "stepped": "stepped", "pulse-return": "pulse_return", "pulse-wave": "pulse_wave"}
+EXAMS = {module.name.replace("_", "-"): module.name for module in pkgutil.iter_modules(__path__)}
 
 
 def presentation(exam: str) -> ModuleType:
