@@ -57,8 +57,11 @@ class _Loop:
         elif (supervisor.in_cycle or device.state == "zero") and device.buttons.stop_is_down():
             supervisor.vent()
             self._replace_task(home.stopped(device))
+        if device.guest:
+            self._replace_task(device.guest)
+            device.guest = None
         if not _step(self._task):
-            self._task = home.run(device)
+            self._task, self._alarm = home.run(device), None  # An alarm that a guest has covered comes back.
         if device.print_job:
             job, device.print_job = device.print_job, None  # A job that raises is over.
             device.print_job = job if _step(job) else None

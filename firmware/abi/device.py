@@ -48,6 +48,8 @@ class Device:
         """The latest exam."""
         self.result_on_screen = False
         self.print_job: Task | None = None
+        self.guest: Task | None = None
+        """A task that a command from the host wants in the foreground."""
         self._cycle_marked = _CYCLE_MARKER in self.flash.names()
         if self._cycle_marked or chip.was_reset():
             self.supervisor.raise_alarm("restarted")
