@@ -1,0 +1,26 @@
+"""`maintenance`: restart into the REPL, so that the host can deploy."""
+
+from abi.drivers import maintenance
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.link import Link
+    from abi.types import Task
+
+_REPLY_LEAVES_FRAMES = 10
+
+
+def run(link: "Link", argument: str) -> "Task":
+    device = link.device
+    if device.supervisor.holds_pressure() or device.cycle or device.state == "zero":
+        yield from link.send({"error": "a cuff holds pressure"})
+        return
+    try:
+        maintenance.mark()
+    except OSError:
+        yield from link.send({"error": "the flash takes no writes"})
+        return
+    yield from link.send({"restarting": True})
+    for _ in range(_REPLY_LEAVES_FRAMES):
+        yield
+    maintenance.restart()

@@ -1,0 +1,183 @@
+"""Real mpy-cross and real mpremote, against the simulated chip and a stand-in for its prompt."""
+
+import json
+from unittest import mock
+
+import pytest
+
+from abi.records import settings
+from abi_tools.board import bundle, install
+from abi_tools.board.profile import read_profile
+from abi_tools.cli import main
+from abi_tools.paths import FIRMWARE_PACKAGE
+from abi_tools.sim.board.flash import MemoryFlash
+from bedside import Bedside
+from usb_port import PORT, plugged_in
+
+BOARD = "pico-4cuff"
+
+
+@pytest.fixture(scope="module")
+def firmware():
+    return bundle.bundle(read_profile(BOARD))
+
+
+@pytest.fixture(scope="module")
+def ulab_names():
+    return bundle.ulab_names()
+
+
+@pytest.fixture
+def deploy(firmware, ulab_names, capsys):
+    """Of the package it copies one folder only, unless told: the bytes are what takes the time."""
+
+    def run(*more, board=BOARD, whole=False):
+        files = {
+            path: data for path, data in firmware.items() if whole or "/link/" in path or path.count("/") < 2
+        }
+        with (
+            mock.patch("abi_tools.board.deploy.bundle", return_value=files),
+            mock.patch.object(install, "ulab_names", return_value=ulab_names),
+        ):
+            status = main(["deploy", "--board", board, "--port", PORT, *more])
+        printed = capsys.readouterr()
+        assert printed.err.count("\n") == status
+        return printed.err or printed.out
+
+    return run
+
+
+@pytest.fixture
+def blank():
+    bedside = Bedside(flash=MemoryFlash())
+    with plugged_in(bedside) as bedside.usb:
+        bedside.usb.prompt.boot_from_flash()
+        yield bedside
+
+
+@pytest.fixture
+def running():
+    bedside = Bedside(stored_settings={"language": "en", "method": "dewi"}).ready()
+    with bedside.chip.flash.open("/main.py", "wb") as file:
+        file.write((bundle.ENTRY_SCRIPTS / "main.py").read_bytes())
+    with plugged_in(bedside) as bedside.usb:
+        bedside.usb.prompt.boot_from_flash()
+        yield bedside
+
+
+def user_data(bedside):
+    return {path: data for path, data in bedside.chip.flash.files.items() if path.startswith("/data/")}
+
+
+def test_a_blank_board_gets_compiled_code_and_the_wording_and_starts(blank, deploy, firmware):
+    assert f"runs as {BOARD}" in deploy(whole=True)
+    files = blank.chip.flash.files
+    assert files == firmware
+    assert files["/abi/app.mpy"].startswith(b"M\x06")
+    assert [path for path in files if path.endswith(".py")] == ["/boot.py", "/main.py"]
+    assert sum(path.endswith(".txt") for path in files) == len(list(FIRMWARE_PACKAGE.rglob("*.txt"))) > 0
+    blank.press("start")
+    blank.ready()
+
+
+def test_a_running_device_keeps_its_data_and_loses_stale_code(running, deploy):
+    flash = running.chip.flash
+    for folder in ("/abi", "/abi/gone"):
+        flash.mkdir(folder)
+    flash.files |= {"/abi/app.py": b"old", "/abi/gone/old.mpy": b"old", "/data/notes": b"mine"}
+    before = user_data(running)
+    assert "all verified" in deploy()
+    assert user_data(running) == before
+    assert flash.listdir("/abi") == ["link"]
+    assert running.simulation.boots == 3  # The watchdog never fired.
+    assert "0 files changed" in deploy()
+
+
+@pytest.mark.parametrize("watchdog_left_s", [1, 7])
+def test_a_firmware_that_fell_to_the_prompt_with_its_watchdog_running(running, deploy, watchdog_left_s):
+    running.simulation._firmware.close()
+    running.wait(8 - watchdog_left_s)
+    assert "all verified" in deploy()
+
+
+def test_it_refuses_under_pressure_and_the_exam_goes_on(running, deploy):
+    running.start()
+    running.wait(6)
+    before = dict(running.chip.flash.files)
+    assert "holds pressure" in deploy()
+    assert running.chip.flash.files == before
+    assert running.ask("maintenance") == {"error": "a cuff holds pressure"}
+    assert running.ask("status")["state"] == "inflate"
+
+
+@pytest.mark.parametrize("share", [0.3, 0.6, 0.9])
+def test_a_copy_that_is_cut_off_starts_nothing_and_can_be_repeated(running, deploy, firmware, share):
+    before = user_data(running)
+    running.usb.bytes_until_unplugged = 4000 + share * sum(
+        len(repr(firmware[p])) for p in firmware if "/link/" in p
+    )
+    assert "cut off" in deploy()
+    running.power_cycle()
+    running.press("start", "start")
+    assert not running.simulation.is_running()
+    assert not running.rig.actuators_powered()
+    running.usb.bytes_until_unplugged = float("inf")
+    assert "all verified" in deploy()
+    assert user_data(running) == before
+
+
+def test_a_file_that_reads_back_wrong_keeps_the_device_off(blank, deploy):
+    class Leaky(dict):
+        def __setitem__(self, path, data):
+            super().__setitem__(path, data[:-1] if path.endswith("record.mpy") else data)
+
+    blank.chip.flash.files = Leaky()
+    assert "record.mpy reads back differently" in deploy()
+    assert "/main.py" not in blank.chip.flash.files
+
+
+def test_a_full_flash_is_named(blank, deploy):
+    blank.chip.flash.worn_out = True
+    assert "flash is full" in deploy()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda prompt: setattr(prompt, "ulab", None), "lacks ulab;"),
+        (lambda prompt: vars(prompt.ulab).update(numpy=None), "ulab.numpy.zeros"),
+        (lambda prompt: setattr(prompt.implementation, "version", (1, 22, 2, "")), "micropython 1.22.2"),
+        (lambda prompt: setattr(prompt.implementation, "name", "circuitpython"), "circuitpython"),
+        (lambda prompt: setattr(prompt.implementation, "_mpy", 7), "cannot load our .mpy"),
+        (lambda prompt: setattr(prompt, "hear", lambda data: None), "no MicroPython answers"),
+    ],
+)
+def test_a_wrong_image_is_left_alone_and_the_right_one_named(blank, deploy, spoil, cause):
+    spoil(blank.usb.prompt)
+    message = deploy()
+    assert cause in message
+    assert "Pico image of MicroPython 1.24 with ulab" in message
+    assert blank.chip.flash.files == {}
+
+
+def test_another_chips_profile_is_refused_and_the_old_firmware_runs_again(running, deploy):
+    assert "is for the esp32" in deploy(board="esp32-3cuff")
+    running.wait(1)
+    assert running.ask("status")["board"] == BOARD
+
+
+def test_settings_are_merged_into_those_on_the_device(running, deploy, tmp_path):
+    path = tmp_path / "fitted.json"
+    path.write_text(json.dumps({"systolic_ratio": 0.6}))
+    deploy("--settings", str(path))
+    stored = settings.decode(running.chip.flash.files["/data/settings"])
+    assert stored.items() >= {"method": "dewi", "systolic_ratio": 0.6}.items()
+
+
+def test_the_ulab_check_follows_the_source(ulab_names):
+    assert {"numpy", "numpy.frombuffer", "numpy.float"} <= set(ulab_names)
+    assert "numpy.float32" not in ulab_names
+
+
+def test_a_port_that_is_not_there(blank, deploy):
+    assert "cannot open elsewhere: No such file" in deploy("--port", "elsewhere")

@@ -1,0 +1,79 @@
+"""The files that go onto a board, and what they need of its MicroPython."""
+
+import ast
+import json
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import mpy_cross
+
+from abi_tools.errors import UserError
+from abi_tools.paths import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
+
+MAIN = "/main.py"
+PACKAGE = "/abi"
+
+
+def bundle(profile: dict[str, Any]) -> dict[str, bytes]:
+    """By path on the board. MicroPython runs boot.py and main.py from source only."""
+    files = {"/board.json": json.dumps(profile).encode()}
+    for name in ("/boot.py", MAIN):
+        files[name] = (ENTRY_SCRIPTS / name[1:]).read_bytes()
+    for path in _package_files():
+        name = f"{PACKAGE}/{path.relative_to(FIRMWARE_PACKAGE).as_posix()}"
+        if path.suffix == ".py":
+            files[name.removesuffix(".py") + ".mpy"] = _compiled(path, name[1:])
+        else:
+            files[name] = path.read_bytes()
+    return files
+
+
+def _compiled(path: Path, name: str) -> bytes:
+    """`name` is what a traceback on the board will show."""
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "module.mpy"
+        done = subprocess.run(
+            [mpy_cross.mpy_cross, "-s", name, "-o", output, path], capture_output=True, text=True
+        )
+        if done.returncode:
+            raise UserError(f"mpy-cross cannot compile {path}: {' '.join(done.stderr.split())}")
+        return output.read_bytes()
+
+
+def ulab_names() -> list[str]:
+    """What the firmware uses of ulab, such as "numpy.fft.fft". Read from its source, it cannot go stale."""
+    trees = [ast.parse(path.read_bytes()) for path in _package_files() if path.suffix == ".py"]
+    nodes = [node for tree in trees for node in _nodes_on_board(tree)]
+    imported = {
+        alias.asname or alias.name: f"{node.module}.{alias.name}".removeprefix("ulab.")
+        for node in nodes
+        if isinstance(node, ast.ImportFrom) and (node.module or "").split(".")[0] == "ulab"
+        for alias in node.names
+    }
+    names = set(imported.values())
+    for node in nodes:
+        if isinstance(node, ast.Attribute):
+            root, _, rest = ast.unparse(node).partition(".")
+            if root in imported and all(part.isidentifier() for part in rest.split(".")):
+                names.add(f"{imported[root]}.{rest}")
+    return sorted(names)
+
+
+def _nodes_on_board(node: ast.AST) -> Iterator[ast.AST]:
+    """All but those under `except ImportError`, which is CPython's branch."""
+    if isinstance(node, ast.ExceptHandler) and node.type and ast.unparse(node.type) == "ImportError":
+        return
+    yield node
+    for child in ast.iter_child_nodes(node):
+        yield from _nodes_on_board(child)
+
+
+def _package_files() -> list[Path]:
+    return sorted(
+        path
+        for path in FIRMWARE_PACKAGE.rglob("*")
+        if path.suffix in (".py", ".txt") and not path.name.startswith(".")
+    )

@@ -1,0 +1,86 @@
+"""Puts the firmware on a board that sits at its REPL, through mpremote.
+
+main.py goes first and comes back last. Without it nothing starts the heartbeat, so a copy that is cut off
+leaves a board with dead actuators, at its REPL, and never one that runs two versions mixed.
+"""
+
+import hashlib
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from mpremote.transport_serial import SerialTransport
+from tqdm import tqdm
+
+from abi_tools.board.bundle import MAIN, PACKAGE, ulab_names
+from abi_tools.errors import UserError
+
+_HELPERS = Path(__file__).with_name("on_board.py")
+_STAGED_MAIN = "/main.new"
+_OLDEST_MICROPYTHON = (1, 24)
+_MPY_VERSION = 6
+_CHUNK_BYTES = 1024
+_PLATFORMS = {"rp2040": "rp2", "esp32": "esp32"}
+
+
+def image_advice(profile: dict[str, Any]) -> str:
+    board = "ESP32" if profile["chip"] == "esp32" else "Pico W" if profile["wifi"] else "Pico"
+    return (
+        f"flash the {board} image of MicroPython 1.24 with ulab, "
+        "from https://github.com/v923z/micropython-builder/releases"
+    )
+
+
+def check_runtime(board: SerialTransport, profile: dict[str, Any]) -> None:
+    """Changes nothing on the board, and leaves the helpers loaded for `install`."""
+    board.exec("import sys")
+    name, numbers = board.eval("(sys.implementation.name, sys.implementation.version[:3])")
+    version = ".".join(map(str, numbers))
+    if name != "micropython" or numbers < _OLDEST_MICROPYTHON:
+        raise UserError(f"the board runs {name} {version}; {image_advice(profile)}")
+    board.exec(_HELPERS.read_bytes())
+    found = board.eval(f"runtime({ulab_names()!r})")
+    if found["platform"] != _PLATFORMS[profile["chip"]]:
+        raise UserError(
+            f"{profile['name']} is for the {profile['chip']}, but this board is {found['platform']}"
+        )
+    if found["mpy"] != _MPY_VERSION:
+        raise UserError(f"MicroPython {version} cannot load our .mpy files; {image_advice(profile)}")
+    if found["missing"]:
+        raise UserError(f"the board's image lacks {', '.join(found['missing'])}; {image_advice(profile)}")
+
+
+def install(board: SerialTransport, files: dict[str, bytes], settings: dict[str, Any] | None) -> int:
+    """Returns how many files had changed. Of all that is outside the package, only `files` are touched."""
+    changed = [path for path, data in files.items() if board.eval(f"digest({path!r})") != _digest(data)]
+    if board.fs_exists(MAIN):
+        board.fs_rmfile(MAIN)
+    _arrange_folders(board, files)
+    copies = {path: files[path] for path in changed if path != MAIN} | {_STAGED_MAIN: files[MAIN]}
+    total = sum(map(len, copies.values()))
+    with tqdm(total=total, desc="Copying", unit="B", unit_scale=True, leave=False, disable=None) as progress:
+        for path, data in copies.items():
+            board.fs_writefile(path, data, chunk_size=_CHUNK_BYTES)
+            if board.eval(f"digest({path!r})") != _digest(data):
+                raise UserError(f"{path} reads back differently from what was sent; the device stays off")
+            progress.update(len(data))
+    if settings is not None:
+        board.exec(f"merge_settings({settings!r})")
+    board.exec(f"uos.rename({_STAGED_MAIN!r}, {MAIN!r})")
+    return len(changed)
+
+
+def _arrange_folders(board: SerialTransport, files: dict[str, bytes]) -> None:
+    """What an older firmware left in the package must go: a stale .py would be imported before our .mpy."""
+    if not board.fs_exists(PACKAGE):
+        board.fs_mkdir(PACKAGE)
+    present = board.eval(f"tree({PACKAGE!r})")
+    folders = {f"{folder}/" for path in files for folder in PurePosixPath(path).parents[:-2]}
+    for path in present:
+        if path not in files and path not in folders:
+            (board.fs_rmdir if path.endswith("/") else board.fs_rmfile)(path.rstrip("/"))
+    for folder in sorted(folders.difference(present)):
+        board.fs_mkdir(folder.rstrip("/"))
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

@@ -1,0 +1,68 @@
+"""Sent to the board's REPL for the length of a deployment."""
+
+import hashlib
+import sys
+from binascii import hexlify
+
+import uio
+import uos
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.types import Record
+
+_FOLDER = 0x4000
+
+
+def runtime(ulab_names: list[str]) -> "Record":
+    try:
+        import ulab
+
+        missing = ["ulab." + name for name in ulab_names if not has(ulab, name)]
+    except ImportError:
+        missing = ["ulab"]
+    return {
+        "mpy": getattr(sys.implementation, "_mpy", 0) & 0xFF,
+        "platform": sys.platform,
+        "missing": missing,
+    }
+
+
+def has(thing: object, dotted_name: str) -> bool:
+    for name in dotted_name.split("."):
+        thing = getattr(thing, name, None)
+    return thing is not None
+
+
+def digest(path: str) -> "str | None":
+    checksum = hashlib.sha256()
+    try:
+        with uio.open(path, "rb") as file:
+            while block := file.read(1024):
+                checksum.update(block)
+    except OSError:
+        return None
+    return hexlify(checksum.digest()).decode()
+
+
+def tree(folder: str) -> list[str]:
+    """Every path below, with a folder (which ends in a slash) after what it holds."""
+    paths = []
+    for name in uos.listdir(folder):
+        path = folder + "/" + name
+        paths += tree(path) + [path + "/"] if uos.stat(path)[0] & _FOLDER else [path]
+    return paths
+
+
+def merge_settings(new: "Record") -> None:
+    """Keeps the settings that `new` does not name. The firmware's own code writes the file."""
+    from abi.drivers.flash import Flash
+    from abi.records import settings, store
+
+    flash = Flash(lambda: False)
+    try:
+        merged = settings.load(flash)
+    except store.DamagedError:
+        merged = {}
+    merged.update(new)
+    settings.save(flash, merged)

@@ -1,0 +1,31 @@
+"""`abi deploy`: compile, copy, verify and start."""
+
+import argparse
+from pathlib import Path
+
+from abi_tools.board.deploy import deploy
+from abi_tools.board.link import add_port_argument, find_port
+from abi_tools.board.profile import read_profile
+from abi_tools.paths import board_names
+from abi_tools.settings_file import read_settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--board", required=True, help=f"{', '.join(board_names())}, or a profile file")
+    add_port_argument(parser)
+    parser.add_argument(
+        "--settings",
+        type=Path,
+        metavar="FILE",
+        help="settings to install, as from `abi fit`; the others stay",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    profile = read_profile(args.board)
+    settings = read_settings(args.settings) if args.settings else None
+    port = find_port(args.port)
+    changed, status = deploy(port, profile, settings)
+    print(f"{changed} files changed, all verified. Calibration and history are kept.")
+    print(f"Firmware {status['version']} runs as {status['board']}. It reports its restart: press Start.")
+    return 0
