@@ -8,7 +8,7 @@ from machine import Pin
 
 def _make_safe() -> None:
     with uio.open("/board.json") as file:
-        profile = json.load(file)
+        profile = json.loads(file.read())
     # The heartbeat first: without it the actuators have no supply, whatever happens below.
     Pin(profile["heartbeat"], Pin.OUT, value=0)
     for output in ("pump", "valve"):

@@ -27,7 +27,7 @@ def _checked_profile() -> "Record | None":
     profile = None
     try:
         with uio.open("/board.json") as file:
-            profile = json.load(file)
+            profile = json.loads(file.read())
         rules.check(profile, usys.platform)
     except OSError:
         rules.refuse(profile, "board.json is missing")
