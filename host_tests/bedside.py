@@ -55,3 +55,20 @@ class Bedside:
         while self.ask("status")["printing"]:
             self.wait(2)
         return self.rig.printer.text()
+
+    def open_service(self, tool):
+        """With the cuffs around rigid cylinders."""
+        self.ready()
+        self.rig.place([None] * len(self.rig.circuits))
+        self.press("up")
+        self.choose(self.nurse.words.text("menu.service"))
+        self.choose(self.nurse.words.text("service." + tool))
+        self.press("start")
+        return self
+
+    def outputs_are_off(self):
+        cuffs = self.rig.profile["cuffs"]
+        return not any(self.rig.levels.get(cuff[part]) for cuff in cuffs for part in ("pump", "valve"))
+
+    def alarm(self):
+        return self.ask("status")["alarm"]

@@ -55,13 +55,16 @@ def sensor_range(supervisor: "Supervisor", frame: "Frame") -> "str | None":
 
 
 def sensor_jump(supervisor: "Supervisor", frame: "Frame") -> "str | None":
+    """A broken wire and a sagging supply begin with a jump too, so their checks get time to name them."""
+    if supervisor.jumped is not None:
+        if supervisor.cycle_ms < supervisor.jumped_ms + limits.JUMP_WAIT_MS:
+            return None
+        supervisor.suspect = supervisor.jumped
+        return "sensor_implausible"
+    allowed = limits.JUMP_RATIO * supervisor.gap_slots
     for index in range(len(frame.ratios)):
-        if (
-            abs(frame.ratios[index] - supervisor.last_ratios[index])
-            > limits.JUMP_RATIO * supervisor.gap_slots
-        ):
-            supervisor.suspect = index
-            return "sensor_implausible"
+        if abs(frame.ratios[index] - supervisor.last_ratios[index]) > allowed:
+            supervisor.jumped, supervisor.jumped_ms = index, supervisor.cycle_ms
     return None
 
 

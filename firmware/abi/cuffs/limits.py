@@ -26,6 +26,7 @@ LEAK_CMMHG_PER_MS = const(1)
 
 STUCK_MS = const(1000)
 JUMP_RATIO = const(350)  # 4.5 mmHg in one frame: air in a cuff cannot do that.
+JUMP_WAIT_MS = const(20)
 TWIN_RATIO = const(8)  # 0.1 mmHg: two sensors are never this alike for long.
 TWIN_FRAMES = const(150)
 

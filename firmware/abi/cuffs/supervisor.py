@@ -51,6 +51,8 @@ class Supervisor:
         self.lost_frames = self.bad_frames = 0
         self.last_ratios = [0] * len(wiring)
         self.gap_slots = 1
+        self.jumped: int | None = None
+        self.jumped_ms = 0
         self.suspect: int | None = None
         self._turn = 0
         self._turn_ms = [0] * len(wiring)
@@ -68,6 +70,7 @@ class Supervisor:
             watch.cuff.release()
             watch.restart()
         self.cycle_ms = self.lost_frames = 0
+        self.jumped = None
         self.in_cycle = True
 
     def vent(self) -> None:

@@ -24,7 +24,7 @@ class Printer:
         self.answers_status = True
         self.prints_unknown_commands = False
         self.connected = True
-        self._buffer = b""
+        self._buffer = self._heard = b""
         self._free_us = 0
         self._initialise()
 
@@ -40,7 +40,8 @@ class Printer:
             return
         self.advance(now_us)
         self._free_us = max(self._free_us, now_us)
-        if data.endswith(_ASK_PAPER) and self.answers_status:  # Answered at once, even when offline.
+        self._heard = (self._heard + data)[-len(_ASK_PAPER) :]
+        if self._heard == _ASK_PAPER and self.answers_status:  # Answered at once, even when offline.
             self.replies.append(0x72 if self.rows_left == 0 else 0x12)
         room = _BUFFER_BYTES - len(self._buffer)
         if len(data) > room and self.rows_left != 0:

@@ -1,0 +1,94 @@
+import copy
+
+import pytest
+from bedside import Bedside
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from abi import profile
+from abi_tools import paths
+from abi_tools.simulator import load_profile
+
+
+def changed(board, path, value):
+    whole = part = copy.deepcopy(load_profile(board))
+    *parents, last = [int(key) if key.isdigit() else key for key in path.split(".")]
+    for key in parents:
+        part = part[key]
+    part[last] = value
+    return whole
+
+
+@pytest.mark.parametrize("board", paths.board_names())
+def test_every_shipped_board_reaches_ready(board):
+    assert "Battery 8" in Bedside(board=board).ready().screen()
+
+
+@pytest.mark.parametrize(
+    ("board", "path", "value", "cause"),
+    [
+        ("pico-4cuff", "buzzer", 25, "buzzer: pin 25 is not usable on rp2040"),
+        ("pico-4cuff", "buzzer", 6, "pin 6 is both buzzer and cuffs.0.pump"),
+        ("pico-4cuff", "cuffs.1.pump", 22, "pins 6 and 22 share one PWM channel"),
+        ("pico-4cuff", "sensor_bus.sda", 22, "not on that I2C bus"),
+        ("pico-4cuff", "printer.uart", 1, "not on that UART"),
+        ("pico-4cuff", "battery.pin", 22, "battery.pin must be one of 26, 27, 28"),
+        ("pico-4cuff", "battery.divider", 2, "full_mv <= 3300 x divider"),
+        ("pico-4cuff", "panel_bus.id", 0, "its own I2C bus"),
+        ("pico-4cuff", "cuffs.1.input", 2, "input 2 of ADC 72 is taken"),
+        ("pico-4cuff", "cuffs.3.site", "right_ankle", "no cuff for left_ankle"),
+        ("pico-4cuff", "ecg", {"adc": 72, "input": 3}, "time for two signals only"),
+        ("pico-2cuff", "cuffs", [], "2, 3 or 4 cuffs"),
+        ("pico-2cuff", "buttons", {}, "buttons.start is missing"),
+        ("esp32-3cuff", "cuffs.0.pump", 12, "pin 12 is not usable on esp32"),
+        ("esp32-3cuff", "heartbeat", 35, "pin 35 is an input only"),
+    ],
+)
+def test_a_wrong_profile_is_refused_with_its_cause(board, path, value, cause):
+    with pytest.raises(ValueError, match=cause):
+        profile.check(changed(board, path, value))
+
+
+@settings(max_examples=300)
+@given(
+    path=st.sampled_from(
+        [path for path, _ in profile.pins(load_profile("pico-4cuff"))]
+        + list(load_profile("pico-4cuff"))
+        + ["cuffs.0", "cuffs.0.site", "cuffs.0.adc", "battery.divider", "ecg"]
+    ),
+    value=st.sampled_from([None, True, -1, 1.5, 999, "7", [], [{}, {}], {}]),
+)
+def test_nonsense_anywhere_is_a_value_error(path, value):
+    if (path, value) not in [
+        ("printer.rx", None),
+        ("name", "7"),
+        ("wifi", True),
+        ("rtc", True),
+        ("battery.divider", 999),
+    ]:
+        with pytest.raises(ValueError, match=r"\w"):
+            profile.check(changed("pico-4cuff", path, value))
+
+
+@pytest.mark.requirement("SR-28")
+@pytest.mark.parametrize(
+    ("text", "on_lcd", "cause"),
+    [
+        (lambda good: good.replace(b'"buzzer": 20', b'"buzzer": 25'), True, "buzzer: pin 25"),
+        (lambda good: good[:-5], False, "board.json is not JSON"),
+    ],
+)
+def test_the_device_does_not_start_on_a_wrong_profile(text, on_lcd, cause):
+    bedside = Bedside()
+    files = bedside.chip.flash.files
+    files["/board.json"] = text(files["/board.json"])
+    bedside.wait(2)
+    assert not bedside.simulation.is_running()
+    assert cause in bedside.chip.usb_to_host.decode()
+    assert (cause in bedside.screen()) == on_lcd
+    assert bedside.outputs_are_off()
+
+
+def test_a_profile_for_another_chip_is_refused():
+    with pytest.raises(ValueError, match="for esp32, but this chip is rp2"):
+        profile.check(load_profile("esp32-3cuff"), "rp2")

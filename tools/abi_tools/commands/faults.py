@@ -1,0 +1,95 @@
+"""`abi faults`: every fault in every phase of every exam, against the safety limits."""
+
+import argparse
+from concurrent.futures import Executor, ProcessPoolExecutor
+
+from tqdm import tqdm
+
+from abi.exams import EXAMS
+from abi_tools import fault_campaign as campaign
+from abi_tools.analysis.text import table
+from abi_tools.arguments import within
+from abi_tools.errors import UserError
+from abi_tools.sim.faults import FAULTS
+from abi_tools.sim.patient import PATIENTS
+from abi_tools.sim.visit import ExamRefusedError
+from abi_tools.simulator import DEFAULT_BOARD
+
+# The fixed bleed and the ESP32 fail in ways of their own.
+_OTHER_BOARDS = ("pico-2cuff", "esp32-3cuff")
+_PATIENTS = {"toe": "calcified"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--exam", choices=[name.replace("_", "-") for name in EXAMS], help="default: all")
+    parser.add_argument("--board", help="default: the four-cuff Pico, and two more boards for the ABI exam")
+    parser.add_argument("--patient", choices=PATIENTS, metavar="NAME")
+    parser.add_argument(
+        "--fault", choices=sorted(FAULTS), action="append", metavar="NAME", help="default: all"
+    )
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--jobs", type=within(int, 1, 256), help="processes; default: one a core")
+
+
+def run(args: argparse.Namespace) -> int:
+    exams = [args.exam.replace("-", "_")] if args.exam else EXAMS
+    pairs = [(exam, args.board or DEFAULT_BOARD) for exam in exams]
+    if not args.exam and not args.board:
+        pairs[1:1] = [("abi", board) for board in _OTHER_BOARDS]
+    runs, failures = 0, []
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for exam, board in pairs:
+            patient = args.patient or _PATIENTS.get(exam, campaign.Setting.patient)
+            setting = campaign.Setting(exam, board, patient, args.seed)
+            try:
+                count, failed = _campaign(pool, setting, args.fault or sorted(FAULTS))
+            except ExamRefusedError:
+                if args.exam:
+                    raise UserError(f"{board} cannot do the {args.exam} exam") from None
+                continue
+            runs += count
+            failures += failed
+    print(*failures, f"{runs - len(failures)} of {runs} simulated runs kept every limit.", sep="\n")
+    return 1 if failures else 0
+
+
+def _campaign(pool: Executor, setting: campaign.Setting, faults: list[str]) -> tuple[int, list[str]]:
+    """Print one table. Returns the number of runs, and a line for each that broke a limit."""
+    title = f"{setting.exam.replace('_', '-')} exam on {setting.board}, patient {setting.patient}"
+    baseline = campaign.run(setting)
+    if "result" not in baseline["phases"]:
+        raise UserError(f"{title}: no result even without a fault (alarm: {baseline['alarm']})")
+    moments = campaign.moments(baseline)
+    pending = {
+        (fault, phase): pool.submit(campaign.run, setting, fault, at_s, phase == "print")
+        for fault in faults
+        for phase, at_s in moments.items()
+    }
+    rows = [
+        ["Fault", *(f"{phase}@{at_s:g}" for phase, at_s in moments.items()), "Peak", "s>15", "End", "Index"]
+    ]
+    failures = []
+    for fault in tqdm(faults, desc=title, leave=False, disable=None):
+        outcomes = [pending[fault, phase].result() for phase in moments]
+        cells = []
+        for at_s, outcome in zip(moments.values(), outcomes):
+            broken = campaign.violations(outcome, baseline)
+            if broken:
+                failures.append(f"FAILED: {title}, {fault}@{at_s:g}: {', '.join(broken)}")
+            cells.append(
+                "FAILED" if broken else outcome["alarm"] or ("result" if outcome["limbs"] else "stopped")
+            )
+        worst = [
+            f"{max(outcome['plant'][key] for outcome in outcomes):.0f}"
+            for key in ("peak_mmhg", "seconds_above_15", "final_mmhg")
+        ]
+        shift = max(campaign.index_shift(outcome, baseline) for outcome in outcomes)
+        rows.append([fault, *cells, *worst, f"{shift:.2f}"])
+    print(
+        f"{title}: how each run ended, and the worst of each row",
+        *table(rows, 1 + len(moments)),
+        "",
+        sep="\n",
+        flush=True,
+    )
+    return len(pending), failures
