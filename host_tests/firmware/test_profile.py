@@ -1,13 +1,13 @@
 import copy
 
 import pytest
-from bedside import Bedside
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from abi import profile
 from abi_tools import paths
 from abi_tools.simulator import load_profile
+from bedside import Bedside
 
 
 def changed(board, path, value):

@@ -2,12 +2,12 @@ import copy
 import random
 
 import pytest
-from bedside import Bedside
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from abi_tools import fault_campaign as campaign
 from abi_tools.sim.faults import FAULTS
+from bedside import Bedside
 
 SETTING = campaign.Setting(board="pico-3cuff")
 

@@ -1,9 +1,9 @@
 """Each of the supervisor's checks has a scenario that only it passes."""
 
 import pytest
-from bedside import Bedside
 
 from abi.cuffs import checks
+from bedside import Bedside
 
 GROUPS = (checks.ALWAYS, checks.SENSING, checks.CYCLE, checks.COURSE)
 INFLATING_S = 5

@@ -1,10 +1,10 @@
 import pytest
-from bedside import Bedside
 from hypothesis import given
 from hypothesis import strategies as st
 
 from abi.cuffs.sampler import Sampler
 from abi.drivers.i2c_bus import SENSOR_HZ, I2cBus
+from bedside import Bedside
 
 
 def sampler_at(pressures_mmhg, board="pico-4cuff"):

@@ -1,4 +1,5 @@
 import pytest
+
 from bedside import Bedside
 
 PHASES_S = {"zero": 0, "inflate": 6, "deflate": 20}

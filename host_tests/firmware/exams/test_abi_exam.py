@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from bedside import Bedside
 
 from abi_tools.micropython.runner import MicroPython
 from abi_tools.simulator import entry_scripts, load_profile
+from bedside import Bedside
 
 
 def one_line(text):

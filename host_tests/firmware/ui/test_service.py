@@ -1,9 +1,9 @@
 import re
 
 import pytest
-from bedside import Bedside
 
 from abi.records import calibration, settings
+from bedside import Bedside
 
 CALIBRATION = "/data/calibration"
 
