@@ -1,12 +1,14 @@
 """`abi validate`: every method against references."""
 
 import argparse
+import importlib
 import json
 import sys
 from dataclasses import asdict
 from pathlib import Path
 
 from abi.clinical.codes import METHODS
+from abi_tools.analysis.exams import EXAMS
 from abi_tools.analysis.run import analyze
 from abi_tools.settings_file import read_settings
 from abi_tools.validation import plots, tables
@@ -17,6 +19,7 @@ from abi_tools.validation.scores import Outcomes, score
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser, seed=0)
     add = parser.add_argument
+    add("--exam", choices=EXAMS, default="abi", help="another exam has a report of its own (default: abi)")
     add("--method", action="append", choices=METHODS, help="only this method; may be repeated")
     add("--settings", type=Path, metavar="FILE", help="ratios or thresholds from `abi fit`")
     add(
@@ -30,6 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.exam != "abi":
+        return importlib.import_module(f"abi_tools.validation.{EXAMS[args.exam]}").report(args) or 0
     options = read_settings(args.settings) if args.settings else {}
     origin, samples = chosen_samples(args)
     args.out.mkdir(parents=True, exist_ok=True)

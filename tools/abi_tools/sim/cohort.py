@@ -199,7 +199,8 @@ def _steadiest_minute(path: Path) -> ArterialTrace:
         if not np.isfinite(window).all():
             continue
         pulse_mmhg = np.subtract(*np.percentile(window, [95, 5]))
-        peaks, _ = find_peaks(window, prominence=0.3 * pulse_mmhg, distance=0.33 * RATE_HZ)
+        # Only full beats define the true pressures: in bigeminy a Doppler probe too hears those first.
+        peaks, _ = find_peaks(window, prominence=0.6 * pulse_mmhg, distance=0.33 * RATE_HZ)
         # A foot is the lowest point of the quarter second before a peak.
         feet = [peak - 25 + int(window[peak - 25 : peak].argmin()) for peak in peaks if peak >= 25]
         if len(feet) >= _TRACE_S / 2:

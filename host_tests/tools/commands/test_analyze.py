@@ -1,0 +1,124 @@
+import json
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from abi.clinical.codes import LEG_REASONS, LIMB_STATUSES, PRESSURE_CLASSES
+from abi_tools.analysis.text import leg_lines, words
+from abi_tools.cli import main
+from abi_tools.recording import Recording
+from abi_tools.sim.patient import make_patient
+from abi_tools.sim.synthetic import record_exam
+
+VISIT = record_exam(make_patient("one_diseased_leg", 1), ("right_arm", "right_ankle", "left_ankle"))
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    VISIT.write(tmp_path / "visit.csv")
+    Recording.from_columns({"cuff": np.zeros(300)}).write(tmp_path / "flat.csv")
+    return tmp_path
+
+
+@pytest.fixture
+def results(capsys):
+    def run(*arguments, status=0):
+        assert main(["analyze", "--json", *arguments]) == status
+        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+    return run
+
+
+def test_json_has_a_line_a_file_in_order_and_a_bad_file_stops_nothing(results):
+    visit, missing, flat = results("visit.csv", "absent.csv", "flat.csv", status=1)
+    assert visit["file"] == "visit.csv"
+    assert visit["limbs"]["right_arm"]["systolic"] == pytest.approx(142, abs=8)
+    assert (visit["legs"]["left"]["category"], visit["legs"]["left"]["refer"]) == ("abnormal", True)
+    assert missing == {"file": "absent.csv", "error": "no such file or directory"}
+    assert (flat["limbs"]["cuff"]["status"], flat["limbs"]["cuff"]["systolic"], flat["legs"]) == (
+        "not_inflated",
+        None,
+        {},
+    )
+
+
+def test_the_report_gives_figures_verdicts_and_causes(capsys, results):
+    (visit,) = results("visit.csv")
+    assert main(["analyze", "visit.csv", "flat.csv", "."]) == 1
+    report, errors = capsys.readouterr()
+    assert f"Left leg: REFER, ABI {visit['legs']['left']['abi']:.2f}, abnormal" in report
+    assert f"Right leg: ABI {visit['legs']['right']['abi']:.2f}, normal" in report
+    assert words("low_index") in report
+    assert f"Cuff: no reading. {words('not_inflated')}" in report
+    assert errors == "abi: .: is a directory\n"
+
+
+def test_a_referred_leg_is_never_called_normal():
+    leg = {"abi": 1.1, "category": "normal", "refer": True, "reasons": ["damped_pulse"]}
+    assert leg_lines({"left": leg})[0] == "Left leg: REFER, ABI 1.10"
+
+
+def test_every_code_has_words():
+    for code in (*LIMB_STATUSES[1:], *LEG_REASONS, *PRESSURE_CLASSES):
+        assert not set(words(code)) & set("_|{")
+
+
+def test_bare_values_with_a_rate_give_the_files_result(folder, results):
+    Recording(("cuff",), VISIT.frames[:, :1]).write(folder / "arm.csv")
+    np.savetxt("bare.txt", VISIT.column("right_arm"), "%.2f")
+    timed, bare = results("arm.csv", "bare.txt", "--rate", "100")
+    assert bare["limbs"] == timed["limbs"]
+
+
+def test_settings_choose_the_method_and_a_flag_overrides_them(folder, results):
+    (folder / "mine.json").write_text('{"method": "dewi", "systolic_ratio": 0.8}')
+    (published,) = results("visit.csv", "--method", "dewi")
+    (mine,) = results("visit.csv", "--settings", "mine.json")
+    assert mine["limbs"]["right_arm"]["systolic"] < published["limbs"]["right_arm"]["systolic"] - 5
+    assert results("visit.csv", "--settings", "mine.json", "--method", "meza")[0]["method"] == "meza"
+
+
+@pytest.mark.parametrize(
+    "content", ['{"systolic_ratio": 55}', "[1]", "time_s,cuff_mmhg", "ABI settings 1 0\n{}"]
+)
+def test_unusable_settings_are_refused(folder, capsys, content):
+    (folder / "bad").write_text(content)
+    assert main(["analyze", "visit.csv", "--settings", "bad"]) == 1
+    assert capsys.readouterr().err.startswith("abi: bad: ")
+
+
+def test_a_height_gives_the_wave_velocity(results):
+    assert results("visit.csv")[0]["legs"]["right"]["pwv_m_s"] is None
+    assert results("visit.csv", "--height", "172")[0]["legs"]["right"]["pwv_m_s"] == pytest.approx(17, abs=3)
+
+
+@pytest.mark.parametrize("flag", ["--rate=0", "--rate=nan", "--height=1.72"])
+def test_an_impossible_number_is_refused(flag, capsys):
+    with pytest.raises(SystemExit):
+        main(["analyze", "visit.csv", flag])
+    assert "is not a number from" in capsys.readouterr().err
+
+
+def test_micropython_prints_the_same_limbs_in_the_same_order(results):
+    (here,), (there,) = results("visit.csv"), results("visit.csv", "--runtime", "micropython")
+    assert list(there["limbs"]) == list(here["limbs"])
+    assert there["legs"]["left"]["abi"] == pytest.approx(here["legs"]["left"]["abi"], abs=0.011)
+
+
+def test_plot_before_the_files_draws_each_and_overwrites_no_recording(folder, results):
+    before = (folder / "visit.csv").read_bytes()
+    assert [result["file"] for result in results("--plot", "visit.csv", "flat.csv")] == [
+        "visit.csv",
+        "flat.csv",
+    ]
+    assert (folder / "visit.csv").read_bytes() == before
+    three_cuffs, one_cuff = (Image.open(f"build/{name}.png") for name in ("visit", "flat"))
+    assert three_cuffs.height > 2 * one_cuff.height
+
+
+def test_plot_takes_a_picture_name(folder, results):
+    (folder / "flat.csv").rename("$\\flat$.csv")
+    results("$\\flat$.csv", "--plot", "out/flat.svg")
+    assert "Envelope" in (folder / "out/flat.svg").read_text()
