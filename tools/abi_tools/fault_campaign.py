@@ -47,9 +47,10 @@ def index_shift(outcome: Outcome, baseline: Outcome) -> float:
     """How far any index that is still given has moved. One with nothing to compare with is infinitely far."""
     shifts = [0.0]
     for side, leg in outcome["legs"].items():
-        if leg["abi"] is not None:
-            expected = baseline["legs"].get(side, {}).get("abi")
-            shifts.append(float("inf") if expected is None else round(abs(leg["abi"] - expected), 2))
+        for index in ("abi", "tbi"):
+            if leg.get(index) is not None:
+                expected = baseline["legs"].get(side, {}).get(index)
+                shifts.append(float("inf") if expected is None else round(abs(leg[index] - expected), 2))
     return max(shifts)
 
 

@@ -1,9 +1,10 @@
 """One protocol a file, loaded when chosen. An exam's module has:
 
-ASKS         the patient's details that it can use
+ASKS         the patient's details that it can use, and "inflating" if it can measure on the way up
 USES         optional: ("ecg",) if it wants the ECG channel of a board that has one
 placements   (the board's sites, whether its valves are proportional) -> each way to place the cuffs,
              as one site or None a cuff; none at all if this board cannot do the exam
+arranged     optional: (placements, visit) -> those that suit this visit, the best first
 analysis     (sites, options) -> the object that turns frames into a result
 run          (cycle) -> the protocol, as a generator
 """
