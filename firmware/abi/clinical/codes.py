@@ -12,6 +12,8 @@ LIMB_STATUSES = (
     "artefact",  # movement, tremor or noise hides the pulse
     "started_too_low",  # strong pulses at the highest pressure: systolic lies above it
     "cut_short",  # the trace ends before the pulses have peaked and fallen
+    "no_steps",  # stepped exam: fewer than five holds
+    "no_sensing_cuff",  # pulse return: the cuff below this one is missing or empty
 )
 
 CATEGORIES = (
@@ -34,6 +36,11 @@ LEG_REASONS = (
         "small_pulse",  # it is small beside the arm's or the other ankle's
         "late_pulse",  # it arrives late
         "low_ankle_pressure",  # its pulses peak at a far lower cuff pressure than the arm's
+        "flat_oscillogram",  # stepped exam: the steps make disease probable
+        "low_step_index",  # stepped exam: the wrist-ankle or finger-toe index is low
+        "low_toe_index",  # the toe-brachial index is 0.70 or less
+        "exercise_fall",  # the index or the ankle's pressure fell too far after exercise
+        "referred_earlier",  # a follow-up never clears a leg that the first exam referred
     )
     + LIMB_STATUSES[1:]
 )

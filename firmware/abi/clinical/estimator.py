@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _SYSTOLIC_LEVELS = ((0.66, -1.7), (0.61, 1.1), (0.56, 3.9), (0.51, 6.7))
 _DIASTOLIC_LEVELS = ((0.77, 4.7), (0.72, 2.5), (0.68, 0.9), (0.64, -0.7))
 _REACH_MMHG = 6
-_FORM_FACTOR = 0.4  # the mean pressure lies this far from diastolic to systolic
+FORM_FACTOR = 0.4  # the mean pressure lies this far from diastolic to systolic
 
 
 def _estimate(envelope: "Envelope", upward: bool) -> "Steps[float | None]":
@@ -35,4 +35,4 @@ def pressures(envelope: "Envelope") -> "Steps[tuple[float | None, float | None, 
     diastolic = yield from _estimate(envelope, False)
     if systolic is None or diastolic is None:
         return systolic, diastolic, envelope.peak_mmhg
-    return systolic, diastolic, diastolic + _FORM_FACTOR * (systolic - diastolic)
+    return systolic, diastolic, diastolic + FORM_FACTOR * (systolic - diastolic)

@@ -38,12 +38,12 @@ def analysis(sites: tuple[str, ...], options: "Record") -> "Any":
 
 
 def run(cycle: "Cycle") -> "Task":
-    yield from _inflate(cycle)
+    yield from inflate(cycle)
     yield from cycle.wait(_SETTLE_MS)
     yield from _deflate(cycle)
 
 
-def _inflate(cycle: "Cycle") -> "Task":
+def inflate(cycle: "Cycle") -> "Task":
     cuffs = cycle.cuffs
     arms = [cuff for cuff in cuffs if cuff.site.endswith("_arm")]
     for cuff in cuffs:
