@@ -50,6 +50,8 @@ class Device:
         self.print_job: Task | None = None
         self.guest: Task | None = None
         """A task that a command from the host wants in the foreground."""
+        self.remote: str | None = None
+        """How remote monitoring last fared; None while it is off."""
         self._cycle_marked = _CYCLE_MARKER in self.flash.names()
         if self._cycle_marked or chip.was_reset():
             self.supervisor.raise_alarm("restarted")

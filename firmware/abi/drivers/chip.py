@@ -14,10 +14,15 @@ _LOADED_ON_DEMAND = (
     "abi.profile",
     "abi.core",
     "abi.clinical",
+    "abi.drivers.calendar",
+    "abi.drivers.ds3231",
+    "abi.drivers.identity",
+    "abi.drivers.net_",
     "abi.exams",
     "abi.link.",
     "abi.records.",
     "abi.ui.",
+    "umqtt",
 )
 
 

@@ -126,6 +126,10 @@ class WDT:
         self._chip.fed_us = self._chip.rig.now_us
 
 
+def unique_id() -> bytes:
+    return b"\xe6\x61\x41\x03\xe7\x45\x2d\x2f"
+
+
 def reset_cause() -> int:
     return Chip.current.reset_cause
 

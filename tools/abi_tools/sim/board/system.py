@@ -37,6 +37,9 @@ class _Files:
     def listdir(self, path: str) -> list[str]:
         return list(Chip.current.flash.listdir(path))
 
+    def statvfs(self, path: str) -> "tuple[int, ...]":
+        return tuple(Chip.current.flash.statvfs(path))
+
     def mkdir(self, path: str) -> None:
         Chip.current.note_flash_write()
         Chip.current.flash.mkdir(path)
