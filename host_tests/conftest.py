@@ -23,6 +23,11 @@ def pytest_addoption(parser):
     parser.addoption("--recordings", type=Path, default=default, help="folder of real recordings")
 
 
+def pytest_report_collectionfinish(items):
+    tested = {mark.args[0] for item in items for mark in item.iter_markers("requirement")}
+    return "safety requirements tested: " + " ".join(sorted(tested)) if tested else []
+
+
 @pytest.fixture(scope="session")
 def recordings(request):
     folder = request.config.getoption("--recordings")

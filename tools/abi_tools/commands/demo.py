@@ -3,6 +3,7 @@
 import argparse
 import sys
 import time
+from itertools import chain
 from pathlib import Path
 
 from abi_tools import paper
@@ -15,6 +16,7 @@ from abi_tools.terminal import framed
 _FRAMES_A_PICTURE = 10
 _TIMES_REAL_TIME = 4
 _LOG_EVERY_S = 6.0
+_LOOK_S = 3.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     simulation = new_simulation(args.patient)
-    rig = simulation.rig
+    rig, nurse = simulation.rig, Nurse(simulation)
     live = sys.stdout.isatty()
     print(f"A simulated exam of the patient {args.patient!r}, on the firmware that a board runs.\n")
     before: list[str] = []
     drawn: list[str] = []
     drawn_s = -_LOG_EVERY_S
-    for frame, _ in enumerate(visit.run(Nurse(simulation))):
+    for frame, _ in enumerate(chain(nurse.wait_for("home.ready"), nurse.wait(_LOOK_S), visit.run(nurse))):
         if frame % _FRAMES_A_PICTURE:
             continue
         lines = rig.lcd.lines()
