@@ -1,14 +1,18 @@
 """Real mpy-cross and real mpremote, against the simulated chip and a stand-in for its prompt."""
 
+import io
 import json
 from unittest import mock
+from urllib.error import URLError
 
 import pytest
 
 from abi.records import settings
+from abi.ui.wording import Wording
 from abi_tools.board import bundle, install
 from abi_tools.board.profile import read_profile
 from abi_tools.cli import main
+from abi_tools.micropython.runner import MicroPython
 from abi_tools.paths import FIRMWARE_PACKAGE
 from abi_tools.sim.board.flash import MemoryFlash
 from bedside import Bedside
@@ -29,12 +33,12 @@ def ulab_names():
 
 @pytest.fixture
 def deploy(firmware, ulab_names, capsys):
-    """Of the package it copies one folder only, unless told: the bytes are what takes the time."""
+    """It copies a short pack and one language, unless told: the bytes are what takes the time."""
+    few = {path: data for path, data in firmware.items() if "/wording/" not in path or "/en" in path}
+    few[bundle.PACK] = firmware[bundle.PACK][:20_000]
 
     def run(*more, board=BOARD, whole=False):
-        files = {
-            path: data for path, data in firmware.items() if whole or "/link/" in path or path.count("/") < 2
-        }
+        files = firmware if whole else few
         with (
             mock.patch("abi_tools.board.deploy.bundle", return_value=files),
             mock.patch.object(install, "ulab_names", return_value=ulab_names),
@@ -73,8 +77,6 @@ def test_a_blank_board_gets_compiled_code_and_the_wording_and_starts(blank, depl
     assert f"runs as {BOARD}" in deploy(whole=True)
     files = blank.chip.flash.files
     assert files == firmware
-    assert files["/abi/app.mpy"].startswith(b"M\x06")
-    assert [path for path in files if path.endswith(".py")] == ["/boot.py", "/main.py"]
     assert sum(path.endswith(".txt") for path in files) == len(list(FIRMWARE_PACKAGE.rglob("*.txt"))) > 0
     blank.press("start")
     blank.ready()
@@ -88,7 +90,7 @@ def test_a_running_device_keeps_its_data_and_loses_stale_code(running, deploy):
     before = user_data(running)
     assert "all verified" in deploy()
     assert user_data(running) == before
-    assert flash.listdir("/abi") == ["link"]
+    assert flash.listdir("/abi") == ["ui"]
     assert running.simulation.boots == 3  # The watchdog never fired.
     assert "0 files changed" in deploy()
 
@@ -110,12 +112,10 @@ def test_it_refuses_under_pressure_and_the_exam_goes_on(running, deploy):
     assert running.ask("status")["state"] == "inflate"
 
 
-@pytest.mark.parametrize("share", [0.3, 0.6, 0.9])
-def test_a_copy_that_is_cut_off_starts_nothing_and_can_be_repeated(running, deploy, firmware, share):
+@pytest.mark.parametrize("sent_bytes", [4000, 9000, 40_000])
+def test_a_copy_that_is_cut_off_starts_nothing_and_can_be_repeated(running, deploy, sent_bytes):
     before = user_data(running)
-    running.usb.bytes_until_unplugged = 4000 + share * sum(
-        len(repr(firmware[p])) for p in firmware if "/link/" in p
-    )
+    running.usb.bytes_until_unplugged = sent_bytes
     assert "cut off" in deploy()
     running.power_cycle()
     running.press("start", "start")
@@ -129,10 +129,10 @@ def test_a_copy_that_is_cut_off_starts_nothing_and_can_be_repeated(running, depl
 def test_a_file_that_reads_back_wrong_keeps_the_device_off(blank, deploy):
     class Leaky(dict):
         def __setitem__(self, path, data):
-            super().__setitem__(path, data[:-1] if path.endswith("record.mpy") else data)
+            super().__setitem__(path, data[:-1] if path.endswith("abi.pack") else data)
 
     blank.chip.flash.files = Leaky()
-    assert "record.mpy reads back differently" in deploy()
+    assert "abi.pack reads back differently" in deploy()
     assert "/main.py" not in blank.chip.flash.files
 
 
@@ -181,3 +181,37 @@ def test_the_ulab_check_follows_the_source(ulab_names):
 
 def test_a_port_that_is_not_there(blank, deploy):
     assert "cannot open elsewhere: No such file" in deploy("--port", "elsewhere")
+
+
+PACK_PROBE = b"""
+import sys
+
+def run():
+    sys.path.append("/")
+    import pack
+    pack.mount()
+    from abi.clinical import index
+    from abi.ui.wording import Wording
+    try:
+        import abi.absent
+    except ImportError:
+        return index.__file__, index.category_of(0.9), Wording("es").text("site.right")
+"""
+
+
+def test_real_micropython_imports_from_the_pack_and_finds_the_wording(firmware):
+    with MicroPython({**firmware, "/lib/probe.py": PACK_PROBE}) as board:
+        found = board.call("probe", "run")
+    assert found == ["/packed/abi/clinical/index.mpy", "abnormal", Wording("es").text("site.right")]
+
+
+def test_the_mqtt_client_is_fetched_only_on_request_and_a_failure_changes_nothing(running, deploy):
+    package = json.dumps({"hashes": [["umqtt/simple.mpy", "00"]]}).encode()
+    before = dict(running.chip.flash.files)
+    with mock.patch("urllib.request.urlopen", side_effect=URLError("offline")):
+        assert "cannot fetch umqtt.simple" in deploy("--mqtt")
+        assert running.chip.flash.files == before
+        assert "all verified" in deploy()
+    with mock.patch("urllib.request.urlopen", side_effect=[io.BytesIO(package), io.BytesIO(b"client")]):
+        deploy("--mqtt")
+    assert running.chip.flash.files["/lib/umqtt/simple.mpy"] == b"client"

@@ -2,10 +2,13 @@
 
 import ast
 import json
+import struct
 import subprocess
 import tempfile
+from binascii import crc32
 from collections.abc import Iterator
-from pathlib import Path
+from itertools import accumulate
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import mpy_cross
@@ -15,20 +18,38 @@ from abi_tools.paths import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
 
 MAIN = "/main.py"
 PACKAGE = "/abi"
+PACK = "/abi.pack"
+_PACK_READER = FIRMWARE_PACKAGE / "drivers" / "pack.py"
+_MOUNT_PACK = b"\nimport pack\n\npack.mount()\n"
 
 
 def bundle(profile: dict[str, Any]) -> dict[str, bytes]:
     """By path on the board. MicroPython runs boot.py and main.py from source only."""
-    files = {"/board.json": json.dumps(profile).encode()}
-    for name in ("/boot.py", MAIN):
-        files[name] = (ENTRY_SCRIPTS / name[1:]).read_bytes()
+    files = {
+        "/board.json": json.dumps(profile).encode(),
+        "/pack.mpy": _compiled(_PACK_READER, "pack.py"),
+        "/boot.py": (ENTRY_SCRIPTS / "boot.py").read_bytes() + _MOUNT_PACK,
+        MAIN: (ENTRY_SCRIPTS / "main.py").read_bytes(),
+    }
+    modules = {}
     for path in _package_files():
         name = f"{PACKAGE}/{path.relative_to(FIRMWARE_PACKAGE).as_posix()}"
-        if path.suffix == ".py":
-            files[name.removesuffix(".py") + ".mpy"] = _compiled(path, name[1:])
-        else:
+        if path.suffix != ".py":
             files[name] = path.read_bytes()
-    return files
+        elif path != _PACK_READER:
+            modules[name.removesuffix(".py") + ".mpy"] = _compiled(path, name[1:])
+    return files | {PACK: _packed(modules)}
+
+
+def _packed(modules: dict[str, bytes]) -> bytes:
+    """In the format that firmware/abi/drivers/pack.py describes."""
+    folders = sorted({str(folder) for path in modules for folder in PurePosixPath(path).parents[:-1]})
+    entry = struct.Struct(">II")
+    index_bytes = entry.size * (len(folders) + len(modules))
+    starts = accumulate(map(len, modules.values()), initial=4 + index_bytes)
+    places = dict.fromkeys(folders, 0) | dict(zip(modules, starts))
+    index = b"".join(entry.pack(crc32(path.encode()), start) for path, start in places.items())
+    return struct.pack(">I", index_bytes) + index + b"".join(modules.values())
 
 
 def _compiled(path: Path, name: str) -> bytes:

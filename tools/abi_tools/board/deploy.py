@@ -11,7 +11,7 @@ from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
 from abi_tools.board.bundle import MAIN, bundle
-from abi_tools.board.install import check_runtime, image_advice, install
+from abi_tools.board.install import check_runtime, image_advice, install, install_mqtt
 from abi_tools.board.link import Link, Reply, SilenceError, UnpluggedError
 from abi_tools.errors import UserError
 
@@ -21,7 +21,9 @@ _REAPPEAR_S = 15
 _SERIAL_TIMEOUT_S = 20
 
 
-def deploy(port: str, profile: dict[str, Any], settings: dict[str, Any] | None = None) -> tuple[int, Reply]:
+def deploy(
+    port: str, profile: dict[str, Any], settings: dict[str, Any] | None = None, mqtt: bool = False
+) -> tuple[int, Reply]:
     """Returns how many files had changed, and the new firmware's status."""
     files = bundle(profile)
     try:
@@ -34,6 +36,8 @@ def deploy(port: str, profile: dict[str, Any], settings: dict[str, Any] | None =
             board.fs_rmfile(_MARKER)
         try:
             check_runtime(board, profile)
+            if mqtt:
+                install_mqtt(board)
         except UserError:
             _restart(board)  # Nothing has changed, so what was running runs again.
             raise

@@ -6,12 +6,15 @@ leaves a board with dead actuators, at its REPL, and never one that runs two ver
 
 import hashlib
 from pathlib import Path, PurePosixPath
+from types import SimpleNamespace
 from typing import Any
 
+from mpremote.commands import CommandError
+from mpremote.mip import do_mip
 from mpremote.transport_serial import SerialTransport
 from tqdm import tqdm
 
-from abi_tools.board.bundle import MAIN, PACKAGE, ulab_names
+from abi_tools.board.bundle import MAIN, PACK, PACKAGE, ulab_names
 from abi_tools.errors import UserError
 
 _HELPERS = Path(__file__).with_name("on_board.py")
@@ -19,6 +22,7 @@ _STAGED_MAIN = "/main.new"
 _OLDEST_MICROPYTHON = (1, 24)
 _MPY_VERSION = 6
 _CHUNK_BYTES = 1024
+_MQTT = "umqtt.simple@1.4.0"
 _PLATFORMS = {"rp2040": "rp2", "esp32": "esp32"}
 
 
@@ -49,6 +53,16 @@ def check_runtime(board: SerialTransport, profile: dict[str, Any]) -> None:
         raise UserError(f"the board's image lacks {', '.join(found['missing'])}; {image_advice(profile)}")
 
 
+def install_mqtt(board: SerialTransport) -> None:
+    """A Pico W's image has no MQTT client. This is `mpremote mip install`, and needs the internet."""
+    session = SimpleNamespace(transport=board, did_action=lambda: None, ensure_raw_repl=lambda: None)
+    request = SimpleNamespace(command=["install"], packages=[_MQTT], index=None, target="/lib", mpy=True)
+    try:
+        do_mip(session, request)
+    except CommandError as error:
+        raise UserError(f"cannot fetch {_MQTT}: {error}") from None
+
+
 def install(board: SerialTransport, files: dict[str, bytes], settings: dict[str, Any] | None) -> int:
     """Returns how many files had changed. Of all that is outside the package, only `files` are touched."""
     changed = [path for path, data in files.items() if board.eval(f"digest({path!r})") != _digest(data)]
@@ -59,10 +73,20 @@ def install(board: SerialTransport, files: dict[str, bytes], settings: dict[str,
     total = sum(map(len, copies.values()))
     with tqdm(total=total, desc="Copying", unit="B", unit_scale=True, leave=False, disable=None) as progress:
         for path, data in copies.items():
-            board.fs_writefile(path, data, chunk_size=_CHUNK_BYTES)
+            if path == PACK and board.fs_exists(PACK):  # A Pico W has no room for two.
+                board.fs_rmfile(PACK)
+            before = progress.n
+            board.fs_writefile(
+                path,
+                data,
+                _CHUNK_BYTES,
+                lambda sent, _, before=before: progress.update(before + sent - progress.n),
+            )
             if board.eval(f"digest({path!r})") != _digest(data):
                 raise UserError(f"{path} reads back differently from what was sent; the device stays off")
-            progress.update(len(data))
+    board.enter_raw_repl()  # Its soft reset runs the new boot.py, which mounts the new pack.
+    board.exec(_HELPERS.read_bytes())
+    board.exec("import abi.records.settings")  # Code that will not load must not be started.
     if settings is not None:
         board.exec(f"merge_settings({settings!r})")
     board.exec(f"uos.rename({_STAGED_MAIN!r}, {MAIN!r})")
@@ -70,7 +94,7 @@ def install(board: SerialTransport, files: dict[str, bytes], settings: dict[str,
 
 
 def _arrange_folders(board: SerialTransport, files: dict[str, bytes]) -> None:
-    """What an older firmware left in the package must go: a stale .py would be imported before our .mpy."""
+    """For the wording. Whatever else an older firmware left in the package's folder goes."""
     if not board.fs_exists(PACKAGE):
         board.fs_mkdir(PACKAGE)
     present = board.eval(f"tree({PACKAGE!r})")

@@ -19,13 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="settings to install, as from `abi fit`; the others stay",
     )
+    parser.add_argument(
+        "--mqtt", action="store_true", help="also download umqtt.simple, which a Pico W needs for monitoring"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     profile = read_profile(args.board)
     settings = read_settings(args.settings) if args.settings else None
     port = find_port(args.port)
-    changed, status = deploy(port, profile, settings)
+    changed, status = deploy(port, profile, settings, args.mqtt)
     print(f"{changed} files changed, all verified. Calibration and history are kept.")
     print(f"Firmware {status['version']} runs as {status['board']}. It reports its restart: press Start.")
     return 0
