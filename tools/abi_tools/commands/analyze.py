@@ -12,7 +12,7 @@ from abi_tools.analysis.run import Options, Result, analyze, analyze_in_detail, 
 from abi_tools.arguments import within
 from abi_tools.errors import UserError
 from abi_tools.micropython.runner import MicroPython
-from abi_tools.recording import Recording
+from abi_tools.recording import Recording, settings_beside
 from abi_tools.recording.reader import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, read_recording
 from abi_tools.settings_file import read_settings
 
@@ -24,12 +24,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="CSV with time_s and one <site>_mmhg column a cuff")
     add("--json", action="store_true", help="print one line of JSON a file")
-    add("--exam", choices=EXAMS, default="abi", help="the protocol that was recorded (default: abi)")
+    add("--exam", choices=EXAMS, help="the protocol that was recorded (default: abi)")
     add("--method", choices=METHODS, help="the estimator (default: that of --settings, else 'default')")
     rate = within(float, LOWEST_RATE_HZ, HIGHEST_RATE_HZ)
     add("--rate", type=rate, metavar="HZ", help="samples a second, for files with no time column")
     add("--runtime", choices=("cpython", "micropython"), default="cpython", help="where the firmware runs")
     add("--settings", type=Path, metavar="FILE", help="settings from `abi fit`, from a device, or as JSON")
+    add(
+        "--thresholds",
+        choices=("fitted", "paper"),
+        help="for the stepped exam: fitted to each site (the default), or Elbischger's for the wrist",
+    )
     add("--height", type=within(float, 100, 230), metavar="CM", help="gives the pulse wave velocity")
     add("--age", type=within(float, 10, 120), metavar="YEARS", help="for the pulse-wave exam")
     add("--weight", type=within(float, 20, 300), metavar="KG", help="for the pulse-wave exam")
@@ -47,9 +52,7 @@ def run(args: argparse.Namespace) -> int:
         args.files, args.plot = [args.plot, *args.files], _PLOT_FOLDER
     if not args.files:
         raise UserError("name at least one recording to analyze")
-    options = read_settings(args.settings) if args.settings else {}
-    flags = {"method": args.method, "height_cm": args.height, "age_years": args.age, "weight_kg": args.weight}
-    options.update({key: value for key, value in flags.items() if value is not None})
+    given = _given_options(args)
     pictures = _picture_paths(Path(args.plot), args.files) if args.plot else [None] * len(args.files)
     failed = False
     with ExitStack() as stack:
@@ -58,6 +61,7 @@ def run(args: argparse.Namespace) -> int:
             shown = name if name.isprintable() else ascii(name)
             try:
                 recording = read_recording(Path(name), args.rate)
+                options = _recorded_options(Path(name)) | given
             except UserError as error:
                 failed = True
                 if args.json:
@@ -65,14 +69,40 @@ def run(args: argparse.Namespace) -> int:
                 else:
                     print(f"abi: {shown}: {error}", file=sys.stderr)
                 continue
+            exam = options.pop("exam", "abi")
             if runtime:
-                result = analyze_on(runtime, recording, args.exam, options)
+                result = analyze_on(runtime, recording, exam, options)
             else:
-                result = analyze(recording, args.exam, options)
-            print(_as_json(name, result) if args.json else _as_text(shown, args.exam, result), flush=True)
+                result = analyze(recording, exam, options)
+            print(_as_json(name, result) if args.json else _as_text(shown, exam, result), flush=True)
             if picture:
-                _draw(picture, shown, recording, args.exam, options)
+                _draw(picture, shown, recording, exam, options)
     return int(failed)
+
+
+def _given_options(args: argparse.Namespace) -> Options:
+    flags = {
+        "exam": args.exam,
+        "method": args.method,
+        "step_thresholds": args.thresholds,
+        "height_cm": args.height,
+        "age_years": args.age,
+        "weight_kg": args.weight,
+    }
+    stored = _read_options(args.settings) if args.settings else {}
+    return stored | {key: value for key, value in flags.items() if value is not None}
+
+
+def _recorded_options(path: Path) -> Options:
+    companion = settings_beside(path)
+    return _read_options(companion) if companion.is_file() else {}
+
+
+def _read_options(path: Path) -> Options:
+    options = read_settings(path)
+    if options.get("exam", "abi") not in list(EXAMS):
+        raise UserError(f"{path}: exam must be one of {', '.join(EXAMS)}")
+    return options
 
 
 def _as_json(name: str, result: Result) -> str:

@@ -16,6 +16,11 @@ def _decimals(site: str) -> int:
     return 3 if site == ECG else 2
 
 
+def settings_beside(path: Path) -> Path:
+    """Where `abi record` leaves what else shaped a recording's result, and `abi analyze` finds it."""
+    return path.with_name(path.name + ".settings.json")
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     sites: tuple[str, ...]

@@ -3,7 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import isnan
 from pathlib import Path
@@ -24,6 +24,10 @@ from abi_tools.sim.synthetic import FOUR_CUFFS
 REFERENCES = "references.csv"
 SIMULATED_ARMS = "arms"
 _RANGES = {"systolic": (10, 350), "diastolic": (5, 250), "pulse_rate": (20, 250), "abi": (0, 3)}
+_LABELS = {
+    **dict.fromkeys(("1", "yes", "true", "diseased", "ill", "pad"), True),
+    **dict.fromkeys(("0", "no", "false", "healthy", "normal"), False),
+}
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Sample:
     load: Callable[[], Recording]
     limbs: dict[str, LimbReference] = field(default_factory=dict)
     legs: dict[str, LegReference] = field(default_factory=dict)
+    diseased: dict[str, bool] = field(default_factory=dict)  # labels by site, which need no pressure
 
 
 def add_source_arguments(parser: argparse.ArgumentParser, seed: int) -> None:
@@ -75,16 +80,17 @@ def add_source_arguments(parser: argparse.ArgumentParser, seed: int) -> None:
     add("--arterial", type=Path, metavar="FOLDER", help="real arterial pressures to drive some of the cohort")
 
 
-def chosen_samples(args: argparse.Namespace) -> tuple[str, list[Sample]]:
+def chosen_samples(
+    args: argparse.Namespace, simulated: Callable[[Case], Sample] | None = None
+) -> tuple[str, list[Sample]]:
     """Where the samples come from, in words, and the samples."""
     if args.folder and (args.cohort or args.arterial):
         raise UserError("give a folder of recordings or the simulated cohort's options, not both")
     if args.folder:
         origin, samples = f"recordings in {args.folder}", folder_samples(args.folder)
     else:
-        samples = [
-            simulated_sample(case) for case in cohort(args.cohort or FULL_COHORT, args.seed, args.arterial)
-        ]
+        cases = cohort(args.cohort or FULL_COHORT, args.seed, args.arterial)
+        samples = list(map(simulated or simulated_sample, cases))
         origin = f"simulated patients, seed {args.seed}" + (
             ", some with real arteries" if args.arterial else ""
         )
@@ -101,7 +107,8 @@ def only_sets(samples: Sequence[Sample], sets: Sequence[str]) -> list[Sample]:
     for sample in samples:
         if limbs := {site: limb for site, limb in sample.limbs.items() if limb.group in sets}:
             legs = {side: leg for side, leg in sample.legs.items() if f"{side}_ankle" in limbs}
-            kept.append(Sample(sample.name, sample.subject, sample.load, limbs, legs))
+            labels = {site: label for site, label in sample.diseased.items() if site in limbs}
+            kept.append(replace(sample, limbs=limbs, legs=legs, diseased=labels))
     return kept
 
 
@@ -121,7 +128,7 @@ def loaded(samples: Sequence[Sample], problems: list[str]) -> Iterator[tuple[Sam
 def _with_sites(recording: Recording, sample: Sample) -> Recording:
     """A reference and its file may call a lone cuff by different names."""
     cuffs = [site for site in recording.sites if site != ECG]
-    wanted = sorted({*sample.limbs, *(f"{side}_ankle" for side in sample.legs)})
+    wanted = sorted({*sample.limbs, *sample.diseased, *(f"{side}_ankle" for side in sample.legs)})
     if len(cuffs) == len(wanted) == 1 and LONE_CUFF in cuffs + wanted:
         return Recording(
             tuple(ECG if site == ECG else wanted[0] for site in recording.sites), recording.frames
@@ -165,7 +172,7 @@ def folder_samples(folder: Path) -> list[Sample]:
     except UserError as error:
         raise UserError(f"{found[0]}: {error}") from None
     if not samples:
-        raise UserError(f"{found[0]}: no row gives a systolic pressure or an index")
+        raise UserError(f"{found[0]}: no row gives a systolic pressure, an index or a label")
     return list(samples.values())
 
 
@@ -189,7 +196,8 @@ def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
 
 def _add_row(samples: dict[str, Sample], folder: Path, line: int, row: dict[str, str]) -> None:
     systolic, diastolic, pulse_rate, index = (_value(line, row, title) for title in _RANGES)
-    if systolic is None and index is None:
+    diseased = _label(line, row)
+    if systolic is None and index is None and diseased is None:
         return
     name, site = (
         row.get("file", "").replace("\\", "/"),
@@ -204,13 +212,22 @@ def _add_row(samples: dict[str, Sample], folder: Path, line: int, row: dict[str,
     sample = samples.setdefault(
         name, Sample(name, row.get("subject") or name, partial(read_recording, folder / name))
     )
-    if site in sample.limbs:
+    if site in sample.limbs or site in sample.diseased:
         raise UserError(f"line {line}: {quoted(name)} has a reference for {site} already")
+    if diseased is not None:
+        sample.diseased[site] = diseased
     if systolic is not None:
         sample.limbs[site] = LimbReference(row.get("source") or "recordings", systolic, diastolic, pulse_rate)
     if index is not None:
         category = category_of(round(index, 2))
         sample.legs[site.split("_")[0]] = LegReference("healthy" if category == "normal" else category, index)
+
+
+def _label(line: int, row: dict[str, str]) -> bool | None:
+    text = row.get("diseased") or row.get("label") or row.get("pad")
+    if text and text.lower() not in _LABELS:
+        raise UserError(f"line {line}: the label is {quoted(text)}, not one of {', '.join(_LABELS)}")
+    return _LABELS[text.lower()] if text else None
 
 
 def _value(line: int, row: dict[str, str], title: str) -> float | None:
