@@ -3,12 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
+from abi.ui.wording import Wording
+
 NO_VALUE = "-"
 
 
-def words(code: str) -> str:
-    """A status, reason or class as the device says it in English."""
-    return code.replace("_", " ")
+def words(code: str, section: str = "reason", **values: object) -> str:
+    """A status, reason or class as the device's screen says it in English, on one line."""
+    wording = Wording("en")
+    if code not in wording.section(section):
+        return code.replace("_", " ")
+    text, *more = filter(None, wording.lines(f"{section}.{code}", **values))
+    for line in more:
+        text += (". " if line[0].isupper() and text[-1] not in ".:" else " ") + line
+    return text
 
 
 def site_name(site: str) -> str:

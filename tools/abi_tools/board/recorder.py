@@ -41,11 +41,13 @@ def capture(link: Link, say: Callable[[str], None]) -> Capture:
     if (frames.sum(axis=0) & _SUM_MASK).tolist() != summary["sums"]:
         raise UserError("samples were garbled on the way from the device")
     ending = link.reply()
-    record = ending["record"] or {"result": None, "visit": {}}
-    details = {
-        key: record["visit"][key] for key in ("age_years", "height_cm", "weight_kg") if key in record["visit"]
-    }
-    return Capture(Recording(sites, frames), record["result"], ending["settings"] | details)
+    recording, record = Recording(sites, frames), ending["record"]
+    if record is None:
+        return Capture(recording, None, ending["settings"])
+    visit = {key: value for key, value in record["visit"].items() if key != "patient"}
+    return Capture(
+        recording, record["result"], ending["settings"] | visit | {"exam": record["result"]["exam"]}
+    )
 
 
 def _change(sample: bytes) -> int:

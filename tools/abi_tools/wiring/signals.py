@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from abi_tools.analysis.text import site_name
+
 # The Pico's header has a ground in every fifth place.
 _PICO_HEADER = dict(enumerate(place for place in range(1, 30) if place % 5 != 3)) | {26: 31, 27: 32, 28: 34}
 _ESP32_WITHOUT_PULL_UP = range(34, 40)
-_ADDRESS_STRAPS = {0x48: "GND", 0x49: "VDD", 0x4A: "SDA", 0x4B: "SCL"}
+ADDRESS_STRAPS = {0x48: "GND", 0x49: "VDD", 0x4A: "SDA", 0x4B: "SCL"}
 BUTTON_LABELS = {"start": "Start", "stop": "Stop", "up": "Up / Menu", "down": "Down / Print"}
 DIVIDER_LOWER_KILOHMS = 10
 
@@ -18,10 +20,6 @@ def board_title(profile: dict[str, Any]) -> str:
 
 def pin_name(profile: dict[str, Any], pin: int) -> str:
     return f"GP{pin} (header {_PICO_HEADER[pin]})" if profile["chip"] == "rp2040" else f"GPIO{pin}"
-
-
-def site_name(site: str) -> str:
-    return site.replace("_", " ").capitalize()
 
 
 def needs_pull_up(profile: dict[str, Any], path: str, pin: int) -> bool:
@@ -51,7 +49,7 @@ def adc_rows(profile: dict[str, Any]) -> list[list[str]]:
     for address in sorted({address for address, _ in wired}):
         wired[address, profile["supply_input"]] = "5VS"
         inputs = [wired.get((address, number), "GND") for number in range(4)]
-        rows.append([f"0x{address:02X}", _ADDRESS_STRAPS[address], *inputs])
+        rows.append([f"0x{address:02X}", ADDRESS_STRAPS[address], *inputs])
     return rows
 
 

@@ -27,7 +27,7 @@ def describe(result: dict[str, Any]) -> list[str]:
             notes.append(f"Brachial-ankle pulse wave velocity, {side}: {leg['pwv_m_s']:.1f} m/s")
     arms = result["arms"]
     if arms["pressure_class"]:
-        notes.append(f"Arm pressure: {words(arms['pressure_class'])}")
+        notes.append(f"Arm pressure: {words(arms['pressure_class'], 'pressure_class')}")
     if arms["difference_mmhg"] is not None:
         warning = "; an arm's artery may be narrowed" if arms["differ"] else ""
         notes.append(f"The arms differ by {arms['difference_mmhg']:.0f} mmHg{warning}")

@@ -1,0 +1,150 @@
+"""`doctor STEP`: one step of a new device's bring-up. It reports what it sees, and the host judges."""
+
+from abi import const
+from abi.drivers.ads1115 import AdcError, Ads1115
+from abi.drivers.clock import sleep_us
+from abi.drivers.escpos import BOLD, EscPosPrinter, PaperOutError
+from abi.drivers.hd44780 import BLOCK, COLUMNS
+from abi.drivers.i2c_bus import SENSOR_HZ, I2cBus
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.device import Device
+    from abi.link import Link
+    from abi.types import Record, Steps, Task
+
+_HOST_GONE_FRAMES = const(12_000)
+_WAIT_FRAMES = const(2000)
+_CONVERSIONS = const(12)
+_LONGEST_CONVERSION_US = const(1500)
+
+
+def run(link: "Link", argument: str) -> "Task":
+    device = link.device
+    step, _, argument = argument.partition(" ")
+    if device.cycle or device.state == "zero":
+        reply: Record = {"error": "an exam is under way"}
+    elif step not in _STEPS:
+        reply = {"error": "unknown command"}
+    else:
+        device.guest = _keep_screen(device)
+        yield
+        while device.lcd.is_painting():  # Its start-up needs even frames, which the ADC's test upsets.
+            yield
+        reply = yield from _STEPS[step](device, argument)
+    yield from link.send(reply)
+
+
+def _keep_screen(device: "Device") -> "Task":
+    """Keeps the buttons from starting anything, until the host is done or seems to be gone."""
+    device.state = "doctor"
+    device.buzzer.play("")
+    device.lcd.show(("abi doctor", "ABCDEFGHIJKLMNOPQRST", "01234567890123456789", BLOCK * COLUMNS))
+    for _ in range(_HOST_GONE_FRAMES):
+        yield
+        if device.state != "doctor":
+            return
+
+
+def _survey(device: "Device", argument: str) -> "Steps[Record]":
+    sensor_bus = I2cBus(device.profile["sensor_bus"], SENSOR_HZ)
+    reply = {"profile": device.profile, "battery_mv": device.battery.millivolts}
+    reply["calibrated"] = [sensor.calibrated for sensor in device.sampler.sensors]
+    for name, bus in (("sensor_bus", sensor_bus), ("panel_bus", device.panel_bus)):
+        found = []
+        for address in range(0x08, 0x78):
+            yield
+            try:
+                bus.i2c.readfrom_into(address, bytearray(1))
+                found.append(address)
+            except OSError:
+                pass
+        reply[name] = {"found": found, "held_low": bus.recover()}
+    return reply
+
+
+def _adc(device: "Device", argument: str) -> "Steps[Record]":
+    """Raw counts of all four inputs, wired or not."""
+    adc = Ads1115(I2cBus(device.profile["sensor_bus"], SENSOR_HZ), int(argument))
+    counts: list[list[int]] = [[], [], [], []]
+    try:
+        for turn in range(4 * _CONVERSIONS):
+            yield
+            sleep_us(_LONGEST_CONVERSION_US)  # The sampler's own conversion may still run.
+            adc.start(turn % 4)
+            counts[turn % 4].append(adc.read())
+    except AdcError as error:
+        return {"fault": error.args[0]}
+    except OSError:
+        return {"fault": "adc_absent"}
+    return {"counts": counts}
+
+
+def _key(device: "Device", argument: str) -> "Steps[Record]":
+    for _ in range(_WAIT_FRAMES):
+        yield
+        if device.key:
+            break
+    return {"key": device.key}
+
+
+def _emergency_stop(device: "Device", argument: str) -> "Steps[Record]":
+    """Waits for it to be "in" or "out", as asked; for anything else it answers at once."""
+    switch = device.supervisor.emergency_stop
+    for _ in range(_WAIT_FRAMES):
+        yield
+        if argument != ("out" if switch.pressed() else "in"):
+            break
+    return {"pressed": switch.pressed()}
+
+
+def _beep(device: "Device", argument: str) -> "Steps[Record]":
+    device.buzzer.play("###..###..###")
+    yield
+    return {}
+
+
+def _print(device: "Device", argument: str) -> "Steps[Record]":
+    while device.print_job:
+        yield
+    printer = EscPosPrinter(device.profile["printer"])
+    try:
+        yield from printer.begin()
+        yield from printer.line("abi doctor", BOLD)
+        for text in ("01234567890123456789012345678901", "", "", ""):
+            yield from printer.line(text)
+    except PaperOutError:
+        return {"paper_out": True}
+    return {"paper_out": False}
+
+
+def _air(device: "Device", argument: str) -> "Steps[Record]":
+    from abi.ui import air_test
+
+    supervisor = device.supervisor
+    while supervisor.alarms and supervisor.acknowledge():  # The test will raise again what still holds.
+        pass
+    findings: Record = {"cuffs": []}
+    device.guest = air_test.run(device, findings)
+    while device.guest or device.state == "doctor" and not supervisor.alarms:
+        yield
+    findings["alarm"] = supervisor.alarms[0] if supervisor.alarms else None
+    return findings
+
+
+def _end(device: "Device", argument: str) -> "Steps[Record]":
+    device.state = "ready"
+    yield
+    return {}
+
+
+_STEPS = {
+    "survey": _survey,
+    "adc": _adc,
+    "key": _key,
+    "emergency_stop": _emergency_stop,
+    "beep": _beep,
+    "print": _print,
+    "air": _air,
+    "end": _end,
+}

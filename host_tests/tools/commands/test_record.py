@@ -1,0 +1,84 @@
+import json
+
+import pytest
+
+from abi_tools.cli import main
+from bedside import Bedside
+from usb_port import PORT, plugged_in
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "visit.csv"
+
+
+def record(bedside, path, *later):
+    """The nurse starts an exam once the host waits. Each of `later` is (seconds, action)."""
+    simulation = bedside.ready().simulation
+    for delay_s, action in (
+        (1, lambda: simulation.press("start")),
+        (2, lambda: simulation.press("start")),
+        *later,
+    ):
+        simulation.later(delay_s, action)
+    with plugged_in(bedside):
+        return main(["record", "--port", PORT, str(path)])
+
+
+def test_analyze_gives_the_devices_own_result_with_its_settings_and_no_secret(path, capsys):
+    stored = {"method": "dewi", "systolic_ratio": 0.61, "note": "hunter2"}
+    bedside = Bedside("one_diseased_leg", stored_settings=stored)
+    stall = (20, lambda: bedside.rig.advance(25_000))  # A frame that covers several slots.
+    assert record(bedside, path, stall) == 0
+    assert "Left leg: REFER" in capsys.readouterr().out
+    on_device = bedside.ask("result")["record"]["result"]
+    assert main(["analyze", "--json", str(path)]) == 0
+    analysed = json.loads(capsys.readouterr().out)
+    assert analysed["method"] == "dewi"
+    assert (analysed["limbs"], analysed["legs"]) == (on_device["limbs"], on_device["legs"])
+    assert not any("hunter2" in each.read_text() for each in path.parent.iterdir())
+
+
+def test_a_host_that_stops_reading_costs_the_recording_and_no_frame():
+    results = []
+    for request in ("record", "status"):
+        bedside = Bedside(board="pico-2cuff").ready()
+        bedside.ask(request)
+        bedside.chip.usb_room_bytes = 500
+        bedside.press("start", "start")
+        assert bedside.wait_for("result.keys", 90)
+        results.append((bedside.screen(), bedside.rig.seconds_above_15))
+        bedside.chip.usb_room_bytes = 1 << 20
+        bedside.wait(3)
+        assert (b"the host fell behind" in bedside.chip.usb_to_host) == (request == "record")
+    assert results[0] == results[1]
+
+
+def test_a_stopped_exam_is_saved_as_far_as_it_went_although_the_host_paused(path, capsys):
+    bedside = Bedside(board="pico-2cuff")
+    chip = bedside.chip
+    status = record(
+        bedside,
+        path,
+        (4, lambda: setattr(chip, "usb_room_bytes", 0)),
+        (7, lambda: setattr(chip, "usb_room_bytes", 64)),
+        (9, lambda: bedside.simulation.press("stop")),
+    )
+    assert status == 1
+    assert "cut short" in capsys.readouterr().err
+    assert 550 < len(path.read_text().splitlines()) < 700
+
+
+def test_a_garbled_sample_is_noticed(path, capsys):
+    bedside = Bedside(board="pico-2cuff")
+    noise = (4, lambda: bedside.chip.usb_to_host.extend(b"\x85"))
+    assert record(bedside, path, noise, (5, lambda: bedside.simulation.press("stop"))) == 1
+    assert "on the way from the device" in capsys.readouterr().err
+    assert not path.exists()
+
+
+def test_an_existing_file_is_not_overwritten(path, capsys):
+    path.write_text("mine")
+    assert main(["record", "--port", PORT, str(path)]) == 1
+    assert "exists" in capsys.readouterr().err
+    assert path.read_text() == "mine"
