@@ -59,9 +59,10 @@ class Device:
         self._load_stored()
 
     def _load_stored(self) -> None:
-        from abi.records import calibration, settings, store
+        from abi.records import calibration, network, settings, store
 
-        for module, use in ((settings, self.use_settings), (calibration, self.use_calibration)):
+        uses = (self.use_settings, self.use_calibration, self.use_network)
+        for module, use in zip((settings, calibration, network), uses):
             try:
                 use(module.load(self.flash))
             except store.DamagedError:
@@ -70,6 +71,9 @@ class Device:
     def use_settings(self, settings: "Record") -> None:
         self.settings = settings
         self.words = Wording(settings.get("language", "en"))
+
+    def use_network(self, network: "Record") -> None:
+        self.remote = "waiting" if network and self.profile["wifi"] else None
 
     def use_calibration(self, channels: "Record") -> None:
         from abi.records.calibration import channel_key

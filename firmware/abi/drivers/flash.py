@@ -21,11 +21,16 @@ class Flash:
     def names(self) -> list[str]:
         return sorted(uos.listdir(DATA_FOLDER)) if DATA_FOLDER[1:] in uos.listdir("/") else []
 
-    def read(self, name: str) -> "bytes | None":
+    def free_bytes(self) -> int:
+        figures = uos.statvfs("/")
+        return int(figures[1] * figures[3])
+
+    def read(self, name: str, start: int = 0, count: int = -1) -> "bytes | None":
         """The file's bytes, or None if there is no such file."""
         try:
             with uio.open(_path(name), "rb") as file:
-                return bytes(file.read())
+                file.seek(start)
+                return bytes(file.read(count))
         except OSError as error:
             if error.args[0] != _ENOENT:
                 raise
@@ -36,11 +41,13 @@ class Flash:
         self._prepare()
         with uio.open(_path("new"), "wb") as file:
             file.write(data)
-        self.rename("new", name)
+        uos.rename(_path("new"), _path(name))
 
-    def rename(self, name: str, new_name: str) -> None:
+    def append(self, name: str, data: bytes) -> None:
+        """After a power cut the file has all of `data` or none of it: littlefs commits on close."""
         self._prepare()
-        uos.rename(_path(name), _path(new_name))
+        with uio.open(_path(name), "ab") as file:
+            file.write(data)
 
     def remove(self, name: str) -> None:
         self._prepare()

@@ -1,5 +1,6 @@
 """The settings: a flat dict in which an absent key means the default of whatever reads it."""
 
+from abi.clinical.codes import METHODS
 from abi.records import store
 
 TYPE_CHECKING = False
@@ -10,14 +11,15 @@ if TYPE_CHECKING:
 FILE_NAME = "settings"
 FORMAT_VERSION = 1
 LANGUAGES = ("en", "es", "id")
-METHODS = ("default", "dewi", "meza")
 
-CHOICES = (("language", LANGUAGES), ("method", METHODS))
-_RANGES = (
-    ("systolic_ratio", 0.1, 1),
-    ("diastolic_ratio", 0.1, 1),
-    ("meza_systolic_mmhg", 0.01, 20),
-    ("meza_diastolic_mmhg", 0.01, 20),
+CHOICES = (("language", LANGUAGES), ("method", METHODS), ("step_thresholds", ("fitted", "paper")))
+_PARTS = ("arm", "wrist", "finger", "ankle", "foot", "toe")
+# The key; how many numbers its list has, or None for a lone number; and their range.
+NUMBERS = (
+    [(key, None, 0.1, 1.0) for key in ("systolic_ratio", "diastolic_ratio")]
+    + [(key, None, 0.01, 20) for key in ("meza_systolic_mmhg", "meza_diastolic_mmhg")]
+    + [("step_ratios_" + part, 2, 0.1, 0.99) for part in _PARTS]
+    + [("step_densities_" + part, 4, 0.001, 20) for part in _PARTS]
 )
 
 
@@ -26,10 +28,21 @@ def check(settings: "Record") -> None:
     for key, choices in CHOICES:
         if settings.get(key, choices[0]) not in choices:
             raise store.DamagedError("%s must be one of %s" % (key, ", ".join(choices)))
-    for key, lowest, highest in _RANGES:
-        value = settings.get(key, lowest)
-        if type(value) not in (int, float) or not lowest <= value <= highest:
-            raise store.DamagedError("%s must be a number from %s to %s" % (key, lowest, highest))
+    for key, count, lowest, highest in NUMBERS:
+        if key not in settings:
+            continue
+        values = settings[key] if count else [settings[key]]
+        if not (
+            isinstance(values, (list, tuple))
+            and len(values) == (count or 1)
+            and all(_is_number(value) and lowest <= value <= highest for value in values)
+        ):
+            wanted = "a list of %d numbers" % count if count else "a number"
+            raise store.DamagedError("%s must be %s from %s to %s" % (key, wanted, lowest, highest))
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, (int, float)) and not isinstance(value, bool)
 
 
 def encode(settings: "Record") -> bytes:

@@ -28,8 +28,7 @@ def decode(kind: str, version: int, raw: bytes) -> "Record":
     stored_version = int(fields[2])
     if header != _header(kind, stored_version, body):
         raise DamagedError("the checksum of the %s is wrong" % kind)
-    if stored_version != version:
-        raise DamagedError("%s format %d, but this firmware reads %d" % (kind, stored_version, version))
+    check_version(kind, stored_version, version)
     try:
         data = json.loads(body.decode())
     except ValueError:
@@ -37,6 +36,11 @@ def decode(kind: str, version: int, raw: bytes) -> "Record":
     if not isinstance(data, dict):
         raise DamagedError("no JSON object in the " + kind)
     return data
+
+
+def check_version(kind: str, stored_version: int, version: int) -> None:
+    if stored_version != version:
+        raise DamagedError("%s format %d, but this version reads %d" % (kind, stored_version, version))
 
 
 def load(flash: "Flash", name: str, parse: "Callable[[bytes], Record]") -> "Record":
@@ -50,7 +54,10 @@ def load(flash: "Flash", name: str, parse: "Callable[[bytes], Record]") -> "Reco
 
 def save(flash: "Flash", name: str, parse: "Callable[[bytes], Record]", raw: bytes) -> None:
     """Replace a file. One that was damaged, or is from a later firmware, is kept beside the new one."""
-    old = flash.read(name)
+    try:
+        old = flash.read(name)
+    except OSError:
+        old = None  # Nothing of it can be kept, and writing it anew is the cure.
     try:
         if old is not None:
             parse(old)

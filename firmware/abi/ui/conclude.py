@@ -1,6 +1,6 @@
 """After an exam: show the result first, then store it, then print it."""
 
-from abi.records import history
+from abi import VERSION
 from abi.ui import sounds
 
 TYPE_CHECKING = False
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 def run(device: "Device", result: "Record", visit: "Record") -> "Task":
     record = {
         "number": None,
+        "firmware": VERSION,
         "time": None,
         "calibrated": device.is_calibrated(),
         "visit": visit,
@@ -20,10 +21,30 @@ def run(device: "Device", result: "Record", visit: "Record") -> "Task":
     device.record, device.result_on_screen = record, True
     device.lcd.show(device.load("ui.result_screens").pages(device.words, record)[0])
     device.buzzer.play(sounds.DONE)
+    # In the background, where an alarm does not end it.
+    device.print_job = _store_and_print(device, record)
+    while record["number"] is None:
+        yield
+
+
+def _store_and_print(device: "Device", record: "Record") -> "Task":
     while device.lcd.is_painting():
         yield
+    yield from _store(device, record)
+    yield
+    yield from device.load("ui.report").job(device, record)
+
+
+def _store(device: "Device", record: "Record") -> "Task":
+    from abi.drivers.calendar import Calendar
+    from abi.drivers.identity import device_id
+    from abi.records.history import History
+
+    time = yield from Calendar(device).checked_now()
+    record["time"], record["device"] = time and time[:5], device_id()
+    while device.supervisor.holds_pressure():
+        yield
     try:
-        history.add(device.flash, record)
-    except (OSError, ValueError):
+        History(device.flash).add(record)
+    except (OSError, ValueError, MemoryError):
         device.supervisor.raise_alarm("storage_failed")
-    device.print_job = device.load("ui.report").job(device, record)

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from abi.types import Record, Steps
 
 # Each is a module of abi.ui with run(device).
-_SCREENS = ("preferences", "service")
+_SCREENS = ("history", "preferences", "service")
 
 
 def run(device: "Device", visit: "Record") -> "Steps[str | None]":

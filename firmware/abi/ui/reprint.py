@@ -1,8 +1,5 @@
 """The Print button on the Ready screen."""
 
-from abi.ui import report
-from abi.ui.widgets import confirm
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from abi.device import Device
@@ -10,8 +7,8 @@ if TYPE_CHECKING:
 
 
 def run(device: "Device") -> "Task":
-    if device.record is None:
-        yield from confirm(device, "home.nothing_to_print")
+    if device.record is None:  # After a restart the last exam may be anybody's, so she sees whose first.
+        yield from device.load("ui.history").latest(device)
     else:
-        device.print_job = device.print_job or report.job(device, device.record)
+        device.print_job = device.print_job or device.load("ui.report").job(device, device.record)
         device.result_on_screen = True

@@ -3,6 +3,7 @@
 It offers pins, bus bytes and a clock, so a stand-in for `machine` or an emulated chip can drive it.
 """
 
+from abi_tools.sim.parts import ds3231
 from abi_tools.sim.parts.ads1115 import Ads1115
 from abi_tools.sim.parts.air_circuit import STEP_S, AirCircuit
 from abi_tools.sim.parts.lcd import Lcd
@@ -56,6 +57,9 @@ class Rig:
             self.sensor_bus: dict(self.adcs),
             self.panel_bus: {profile["lcd_address"]: self.lcd},
         }
+        self.ds3231 = ds3231.Ds3231() if profile["rtc"] else None
+        if self.ds3231:
+            self.buses[self.panel_bus][ds3231.ADDRESS] = self.ds3231
         self.clocks_to_free_sda = {self.sensor_bus: 0, self.panel_bus: 0}
         self.levels: dict[int, float] = {}
         """What the chip drives on each pin, as a duty from 0 to 1."""

@@ -34,6 +34,8 @@ class Chip:
         self.usb_to_host = bytearray()
         self.usb_room_bytes = 1 << 20
         self.writes_under_pressure = 0
+        self.calendar: tuple[list[int], int] | None = None
+        """The time that machine.RTC was set to, and when."""
 
     def watchdog_expired(self) -> bool:
         return bool(self.watchdog_ms) and self.rig.now_us - self.fed_us > self.watchdog_ms * 1000

@@ -3,6 +3,7 @@
 _ENOENT = 2
 _EEXIST = 17
 _ENOSPC = 28
+_BLOCK_BYTES = 4096
 
 
 class MemoryFlash:
@@ -10,6 +11,7 @@ class MemoryFlash:
         self.files: dict[str, bytes] = {}
         self.folders = ["/"]
         self.worn_out = False
+        self.blocks = 352  # A Pico's.
 
     def open(self, path: str, mode: str = "r") -> "_File":
         if mode[0] == "r" and path not in self.files or _parent(path) not in self.folders:
@@ -26,6 +28,10 @@ class MemoryFlash:
             for name in list(self.files) + self.folders[1:]
             if _parent(name) == path
         ]
+
+    def statvfs(self, path: str) -> tuple[int, ...]:
+        used = 2 * len(self.folders) + sum(-(-len(data) // _BLOCK_BYTES) for data in self.files.values())
+        return _BLOCK_BYTES, _BLOCK_BYTES, self.blocks, max(0, self.blocks - used)
 
     def mkdir(self, path: str) -> None:
         if path in self.folders:
@@ -48,6 +54,9 @@ class _File:
         self._data = b"" if mode[0] == "w" else flash.files.get(path, b"")
         self._at = 0
         flash.files[path] = self._data if path not in flash.files else flash.files[path]
+
+    def seek(self, position: int) -> None:
+        self._at = position
 
     def read(self, count: int = -1) -> "bytes | str":
         data = self._data[self._at :] if count < 0 else self._data[self._at : self._at + count]

@@ -1,12 +1,14 @@
 """`machine`, as far as the firmware uses it, with the quirks of the real ports."""
 
 from abi_tools.sim.board.chip import POWER_ON, WATCHDOG, Chip
+from abi_tools.sim.board.rtc import Rtc
 from abi_tools.sim.rig import EIO, ETIMEDOUT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+RTC = Rtc
 PWRON_RESET = POWER_ON
 WDT_RESET = WATCHDOG
 _ENODEV = 19

@@ -1,0 +1,34 @@
+"""`history` lists the history's files, and `history FILE OFFSET` reads a piece of one. Neither writes."""
+
+from binascii import b2a_base64, crc32
+
+from abi import const
+from abi.records.history import History, file_name
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.link import Link
+    from abi.types import Record, Task
+
+_PIECE_BYTES = const(1536)
+
+
+def run(link: "Link", argument: str) -> "Task":
+    return link.send(_reply(link, argument))
+
+
+def _reply(link: "Link", argument: str) -> "Record":
+    flash = link.device.flash
+    if link.device.cycle:
+        return {"error": "an exam is under way"}
+    if not argument:
+        history = History(flash)
+        return {"files": history.starts, "exams": len(history.numbers())}
+    fields = argument.split()
+    if len(fields) != 2 or not all(field.isdigit() and len(field) < 10 for field in fields):
+        return {"error": "history takes a file's number and an offset"}
+    try:
+        piece = flash.read(file_name(int(fields[0])), int(fields[1]), _PIECE_BYTES) or b""
+    except OSError:
+        return {"unreadable": True}
+    return {"data": b2a_base64(piece).decode().strip(), "crc32": crc32(piece)}

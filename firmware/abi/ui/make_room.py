@@ -1,0 +1,39 @@
+"""Before an exam: the oldest exams are overwritten only once the nurse has agreed."""
+
+from abi.drivers.buttons import STOP, UP
+from abi.records.history import History
+from abi.ui.widgets import confirm, next_key
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.device import Device
+    from abi.types import Steps
+
+
+def run(device: "Device") -> "Steps[bool]":
+    """Returns False if she would rather save them first."""
+    history = History(device.flash)
+    is_sending = device.remote is not None
+    if history.room(is_sending):
+        return True
+    device.state = "history"
+    oldest = history.oldest()
+    key = "history.full_unsent" if is_sending and history.unsent().start < oldest.stop else "history.full"
+    if not (yield from agree(device, key, first=oldest[0], last=oldest[-1])):
+        return False
+    try:
+        history.remove_oldest()
+    except OSError:
+        return (yield from confirm(device, "history.cannot_save"))
+    return True
+
+
+def agree(device: "Device", key: str, **values: object) -> "Steps[bool]":
+    """A loss is confirmed with Up, since a hand that knows the way presses Start without reading."""
+    device.show(key, **values)
+    while (yield from next_key(device)) not in (UP, STOP):
+        pass
+    agreed = device.key == UP
+    while agreed and device.supervisor.holds_pressure():  # A cuff that is being fitted.
+        yield
+    return agreed

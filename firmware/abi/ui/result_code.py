@@ -1,0 +1,67 @@
+"""The result as plain text in a QR code, for any phone to read without a server."""
+
+from abi import const
+from abi.drivers.escpos import DOTS, ROW_BYTES
+from abi.ui import qr
+from abi.ui.dates import time_text
+from abi.ui.paper import fill
+from abi.ui.results import common
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from abi.types import Record, Task
+    from abi.ui.paper import Paper
+    from abi.ui.wording import Wording
+
+_DOTS_A_MODULE = const(4)  # Half a millimetre.
+_QUIET_MODULES = const(4)
+
+
+def text(words: "Wording", record: "Record", falls: list[tuple[str, float]], own_lines: list[str]) -> str:
+    """What matters most comes first. Whole lines are left off the end of a text that would not fit."""
+    result = record["result"]
+    lines = [
+        words.text("menu." + result["exam"].replace("-", "_")) + " #%s" % (record["number"] or "-"),
+        time_text(record["time"]),
+        words.text("paper.code_patient", patient=record["visit"]["patient"])
+        if "patient" in record["visit"]
+        else "",
+        "" if record["calibrated"] else words.text("home.uncalibrated"),
+        words.text("paper.code_not_certified"),
+    ]
+    for side in common.sides(result):
+        leg = result["legs"][side]
+        verdict = common.verdict(leg)
+        parts = [words.text("verdict." + verdict)]
+        if leg["refer"] and verdict != "refer":
+            parts.append(words.text("verdict.refer"))
+        parts += [words.text("paper.code_fall", fall="%.2f" % fall) for which, fall in falls if which == side]
+        index = ("TBI " if "tbi" in leg else "ABI ") + common.index_text(leg.get("tbi", leg["abi"]))
+        lines.append("%s %s %s" % (words.text("site." + side), index, ", ".join(parts)))
+    for site in common.sites(result):
+        limb = result["limbs"][site]
+        reading = common.pressure_text(limb) if limb["status"] == "ok" else "--"
+        lines.append(words.text("short." + site) + " " + reading)
+    lines = [line for line in lines + own_lines if line]
+    while len("\n".join(lines).encode()) > qr.MOST_BYTES:
+        lines.pop()
+    return "\n".join(lines)
+
+
+def draw(paper: "Paper", content: str) -> "Task":
+    modules = yield from qr.encode(content)
+    yield from paper.image(_dot_rows(modules))
+
+
+def _dot_rows(modules: list[bytearray]) -> "Iterator[bytearray]":
+    left = (DOTS - len(modules) * _DOTS_A_MODULE) // 2
+    quiet = [bytearray()] * _QUIET_MODULES
+    for module_row in quiet + modules + quiet:
+        row = bytearray(ROW_BYTES)
+        for column, dark in enumerate(module_row):
+            if dark:
+                fill(row, left + column * _DOTS_A_MODULE, left + (column + 1) * _DOTS_A_MODULE)
+        for _ in range(_DOTS_A_MODULE):
+            yield row
