@@ -87,6 +87,11 @@ def _case(number: int, seed: int, traces: Sequence[ArterialTrace]) -> Case:
     traits = traits.but(
         leg_stenosis=stenoses, calcification_mmhg=calcifications, **_complicate(rng, complication, traces)
     )
+    ankle_lag_s = 0.03 * rng.random() ** 2
+    traits = traits.but(
+        ankle_lag_s=tuple(ankle_lag_s * _spread(rng, 0.75, 1.33) for _ in SIDES),
+        stenosis_delay_s=rng.uniform(0.0, 0.16),
+    )
     return Case(seed, traits, dict(zip(SIDES, kinds)), complication)
 
 

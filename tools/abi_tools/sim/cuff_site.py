@@ -19,7 +19,6 @@ _PARTS = {
 }
 SITES = tuple(side + "_" + part for side in SIDES for part in sorted(_PARTS))
 _HEART_TO_ARM_S = 0.06
-_STENOSIS_DELAY_S = 0.08  # per share lost: the detour through collaterals
 _OCCLUSION_DELAY_S = 0.085  # the slow passage under a cuff at systolic pressure
 _OPENING_MMHG = 1.0  # how gradually an artery opens under an upstream cuff
 _EDGE_FADE_MMHG = 70.0
@@ -49,7 +48,7 @@ class Site:
         self.diastolic_mmhg = min(open_diastolic_mmhg, self.systolic_mmhg - damped_pulse_mmhg)
         self.pulse_mmhg = self.systolic_mmhg - self.diastolic_mmhg
 
-        delay_s += _HEART_TO_ARM_S + _STENOSIS_DELAY_S * stenosis
+        delay_s += _HEART_TO_ARM_S + traits.stenosis_delay_s * stenosis
         if leg:
             delay_s += (0.5934 * traits.height_cm + 14.4014) / 100.0 / traits.wave_speed_m_s
             size *= traits.ankle_pulse_share[side]
@@ -79,7 +78,7 @@ class Site:
         width *= stiffening
         self._wall = Wall(traits.artery_family, traits.collapse_mmhg * width, traits.distension_mmhg * width)
         self._edge_gain = traits.arm_pulse_mmhg * size * traits.edge_share / open_pulse_mmhg / stiffening
-        self._wall_gain = lag_gain(traits.wall_lag_s)
+        self._wall_gain = lag_gain(traits.wall_lag_s + (traits.ankle_lag_s[side] if leg else 0.0))
         self._swelling_mmhg = 0.0
         self._breathing_mmhg = traits.breathing_mmhg * (1.0 if part == "arm" else 0.25)
         self._disturbance = Disturbance(traits, seed)

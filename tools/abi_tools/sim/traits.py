@@ -32,6 +32,7 @@ class Traits:
     pedal_stenosis = (0.0, 0.0)  # between ankle and toe
     calcification_mmhg = (0.0, 0.0)  # the extra cuff pressure that closes the ankle's arteries
     stenosis_lag_s = 0.3  # the time constant behind a stenosis, per share lost
+    stenosis_delay_s = 0.08  # the detour through collaterals, per share lost
     stenosis_pulse_exponent = 1.7  # pulse pressure falls as the share that is left, to this power
     stenosis_stiffening = 1.2  # how much a narrowed leg's pressure-volume curve widens, per share lost
 
@@ -41,6 +42,7 @@ class Traits:
     distension_mmhg = 18.0
     ankle_widening = (0.9, 0.9)  # of both widths, against the arm's
     wall_lag_s = 0.02
+    ankle_lag_s = (0.0, 0.0)  # more than the arm's: a thick or swollen ankle blurs even a healthy pulse
     arm_pulse_mmhg = 2.9  # the largest pulse in an arm cuff
     ankle_pulse_share = (0.9, 0.85)  # a healthy ankle's against the arm's
     edge_share = 0.15  # of the largest pulse, still beating against the cuff's edge above systolic

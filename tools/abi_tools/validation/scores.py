@@ -113,6 +113,9 @@ def _score_legs(outcomes: Outcomes) -> LegScore:
         "index_sensitivity": proportion([leg["category"] == "abnormal" for leg in diseased]),
         "index_specificity": proportion([leg["category"] != "abnormal" for leg in healthy]),
         "index_missed": proportion([leg["category"] not in ("abnormal", "no_reading") for leg in diseased]),
+        "index_missed_where_read": proportion(
+            [leg["category"] != "abnormal" for leg in diseased if leg["abi"] is not None]
+        ),
         "index_absent": proportion([leg["abi"] is None for leg in diseased]),
     }
     referred = {

@@ -12,6 +12,7 @@ _SHARES = {
     "index_sensitivity": "Sensitivity, by the index alone",
     "index_specificity": "Specificity, by the index alone",
     "index_missed": "Diseased, index above 0.90",
+    "index_missed_where_read": "The same, of those with an index",
     "index_absent": "Diseased, no index",
 }
 
