@@ -31,7 +31,8 @@ class Link:
             if self.device.supervisor.in_cycle:
                 raise KeyboardInterrupt
         elif line:
-            self._command = self._start(*line.partition(" ")[::2])
+            name, _, argument = line.partition(" ")
+            self._command = self._start(name, argument)
         for _ in self._command or ():
             return
         self._command = None
