@@ -1,0 +1,64 @@
+"""The stepped exam's thresholds and class densities, and the settings that replace them."""
+
+from math import exp, log
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+RATIOS_KEY = "step_ratios_"  # and the part of the limb
+DENSITIES_KEY = "step_densities_"
+
+# Systolic and diastolic, as shares of the fitted peak. Elbischger's table 2, the mean of both wrists.
+PAPER_RATIOS = (0.788, 0.546)
+# These two tables are from simulation: `abi study` prints them.
+RATIOS = {
+    "arm": (0.55, 0.57),
+    "wrist": (0.55, 0.57),
+    "finger": (0.55, 0.57),
+    "ankle": (0.55, 0.57),
+    "foot": (0.55, 0.57),
+    "toe": (0.55, 0.57),
+}
+# Of the mean SD, log-normal: the median in mmHg and the SD of the logarithm, healthy and then diseased.
+DENSITIES = {
+    "ankle": (0.4, 0.5, 0.15, 0.6),
+    "foot": (0.2, 0.5, 0.08, 0.6),
+    "toe": (0.1, 0.5, 0.05, 0.6),
+}
+_NEVER_CERTAIN = 0.01
+
+
+def part_of(site: str) -> str:
+    """A lone cuff is taken for an arm's."""
+    return site.partition("_")[2] or "arm"
+
+
+def ratios_for(site: str, options: "dict[str, Any]") -> "tuple[str, Sequence[float]]":
+    """Where they come from ("paper", "settings" or "simulation"), and the two thresholds."""
+    if options.get("step_thresholds") == "paper":
+        return "paper", PAPER_RATIOS
+    own = options.get(RATIOS_KEY + part_of(site))
+    return ("settings", own) if own else ("simulation", RATIOS[part_of(site)])
+
+
+def densities_for(site: str, options: "dict[str, Any]") -> "tuple[str, Sequence[float] | None]":
+    own = options.get(DENSITIES_KEY + part_of(site))
+    return ("settings", own) if own else ("simulation", DENSITIES.get(part_of(site)))
+
+
+def disease_probability(mean_sd_mmhg: float, densities: "Sequence[float]") -> float:
+    """Bayes' rule from even odds, as in the paper's sample."""
+    healthy, healthy_spread, diseased, diseased_spread = densities
+    healthy, diseased = log(healthy), log(diseased)
+    x = log(max(1e-4, mean_sd_mmhg))
+    # Far out the wider density wins again, and would call the largest pulses diseased or the least healthy.
+    bend = healthy_spread**-2 - diseased_spread**-2
+    if abs(bend) > 1e-3:
+        turn = (healthy / healthy_spread**2 - diseased / diseased_spread**2) / bend
+        x = min(x, turn) if 2 * turn > healthy + diseased else max(x, turn)
+    log_odds = (((x - healthy) / healthy_spread) ** 2 - ((x - diseased) / diseased_spread) ** 2) / 2
+    log_odds += log(healthy_spread / diseased_spread)
+    probability = 1 / (1 + exp(-max(-20, min(20, log_odds))))
+    return max(_NEVER_CERTAIN, min(1 - _NEVER_CERTAIN, probability))

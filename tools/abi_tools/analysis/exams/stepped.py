@@ -1,0 +1,96 @@
+"""The stepped exam on the host."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from abi.clinical.step_legs import STEP_INDICES
+from abi.core.step_features import FEATURES
+from abi_tools.analysis.text import figure as number
+from abi_tools.analysis.text import leg_lines, limb_lines, site_name, table
+from abi_tools.recording import Recording
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_LIMB_EXTRAS = (("Peak at", "envelope_peak_mmhg", 0), ("P(disease)", "disease_probability", 2))
+_ORIGINS = {
+    "simulation": "come from simulation",
+    "settings": "come from the settings",
+    "paper": "are the paper's, for the wrist; at other sites systolic reads far too low",
+}
+
+
+def describe(result: dict[str, Any]) -> list[str]:
+    limbs = result["limbs"]
+    notes = [line for side, leg in result["legs"].items() for line in _leg_lines(side, leg)]
+    for key, name in (("thresholds", "thresholds"), ("densities", "class densities behind P(disease)")):
+        origins = sorted({limb[key] for limb in limbs.values() if key in limb})
+        notes += [f"The {name} {_ORIGINS[origin]}." for origin in origins]
+    lines = limb_lines(limbs, _LIMB_EXTRAS) + ([""] + notes if notes else [])
+    for site, limb in limbs.items():
+        if "detail" in limb:
+            lines += ["", *_step_lines(site, limb["detail"])]
+    return lines
+
+
+def _leg_lines(side: str, leg: dict[str, Any]) -> list[str]:
+    indices = [(f"{hand}-{part} index", leg[key]) for part, hand, key, _ in STEP_INDICES if key in leg]
+    if leg["abi"] is None and indices:
+        name, index = indices.pop(0)
+        lines = leg_lines({side: {**leg, "abi": index, "category": "normal"}}, name)
+    else:
+        lines = leg_lines({side: leg})
+    return lines + [f"  {name} {index:.2f}" for name, index in indices]
+
+
+def _step_lines(site: str, detail: dict[str, Any]) -> list[str]:
+    rows = [[site_name(site), *FEATURES]]
+    for at, mmhg in enumerate(detail["cuff_mmhg"]):
+        rows.append([f"{mmhg:.0f} mmHg", *(number(detail["features"][name][at], 3) for name in FEATURES)])
+    return table([*rows, ["Mean", *(number(detail["means"][name], 3) for name in FEATURES)]])
+
+
+def plot(figure: "Figure", recording: Recording, analysis: Any, result: dict[str, Any]) -> None:
+    """A row a cuff: its trace with the holds, the oscillation during each, and their SD under the fit."""
+    figure.set_size_inches(15, 0.6 + 2.8 * len(result["limbs"]))
+    grid = figure.subplots(len(result["limbs"]), 3, squeeze=False, width_ratios=(3, 4, 3))
+    for (trace, holds, fit), (site, reading) in zip(grid, result["limbs"].items()):
+        limb, cuff_mmhg = analysis.limbs[site], recording.column(site)
+        trace.plot(recording.time_s, cuff_mmhg, linewidth=0.8)
+        for step in limb.steps:
+            trace.axvspan(
+                step.start_ms / 1000, step.end_ms / 1000, color="tab:green", alpha=0.15, linewidth=0
+            )
+        read = reading["status"] == "ok"
+        outcome = "{systolic:.0f}/{diastolic:.0f} mmHg" if read else "no reading ({status})"
+        trace.set_title(f"{site_name(site)}: {outcome.format(**reading)}", loc="left", fontweight="bold")
+        trace.set(xlabel="Time (s)", ylabel="Cuff (mmHg)")
+        _plot_holds(holds, cuff_mmhg, limb)
+        _plot_fit(fit, limb, reading)
+
+
+def _plot_holds(axes: "Axes", cuff_mmhg: Any, limb: Any) -> None:
+    for at, step in enumerate(limb.steps):
+        held = cuff_mmhg[step.start_ms // 10 : step.end_ms // 10]
+        axes.plot(at + np.linspace(-0.45, 0.45, len(held)), held - np.median(held), "C0", linewidth=0.6)
+    axes.set_xticks(range(len(limb.steps)), [f"{mmhg:.0f}" for mmhg in limb.pressures], fontsize="x-small")
+    axes.set(xlabel="Step (mmHg)", ylabel="Oscillation (mmHg)")
+    axes.set_title("Step oscillogram", loc="left")
+
+
+def _plot_fit(axes: "Axes", limb: Any, reading: dict[str, Any]) -> None:
+    axes.plot(limb.pressures, limb.sds, "o", markersize=4)
+    if curve := limb.curve:
+        pressures = np.linspace(limb.pressures[-1], limb.pressures[0], 200)
+        axes.plot(
+            pressures, [curve.share_at(mmhg) * (curve.height + curve.offset) for mmhg in pressures], "k"
+        )
+    if reading["status"] == "ok":
+        for key, colour in (("systolic", "tab:red"), ("diastolic", "tab:green")):
+            axes.axvline(reading[key], color=colour, linewidth=1, linestyle="--", label=key)
+        axes.legend(fontsize="x-small", loc="upper right")
+    axes.set(xlabel="Cuff (mmHg)", ylabel="SD (mmHg)", ylim=(0, None))
+    axes.invert_xaxis()
+    axes.set_title("Gaussian fit", loc="left")
