@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from abi.clinical.codes import LEG_REASONS, LIMB_STATUSES, PRESSURE_CLASSES
+from abi.clinical.codes import LEG_REASONS, LIMB_STATUSES
 from abi_tools.analysis.text import leg_lines, words
 from abi_tools.cli import main
 from abi_tools.recording import Recording
@@ -61,7 +61,9 @@ def test_a_referred_leg_is_never_called_normal():
 
 
 def test_every_code_has_words():
-    for code in (*LIMB_STATUSES[1:], *LEG_REASONS, *PRESSURE_CLASSES):
+    assert words("no_arm_reading") == "No arm reading. Refit the arm cuff and measure again"
+    for code in (*LIMB_STATUSES[1:], *LEG_REASONS):
+        assert words(code)[0].isupper(), code
         assert not set(words(code)) & set("_|{")
 
 
@@ -87,6 +89,13 @@ def test_unusable_settings_are_refused(folder, capsys, content):
     (folder / "bad").write_text(content)
     assert main(["analyze", "visit.csv", "--settings", "bad"]) == 1
     assert capsys.readouterr().err.startswith("abi: bad: ")
+
+
+def test_the_settings_beside_a_recording_apply_to_it_alone(folder, results):
+    (folder / "visit.csv.settings.json").write_text('{"method": "dewi"}')
+    assert [result["method"] for result in results("visit.csv", "flat.csv")] == ["dewi", "default"]
+    (folder / "visit.csv.settings.json").write_text('{"exam": "other"}')
+    assert "exam must be one of" in results("visit.csv", status=1)[0]["error"]
 
 
 def test_a_height_gives_the_wave_velocity(results):

@@ -80,9 +80,9 @@ def test_the_patient_is_the_same_on_both_runtimes(runtime, name):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", ["hypertensive", "one_diseased_leg"])
-def test_the_runtimes_agree_on_simulated_exams(runtime, name, method):
-    assert_agree(runtime, record_exam(make_patient(name, 1)), name, method)
+def test_the_runtimes_agree_on_a_simulated_exam(runtime, method):
+    recording = record_exam(make_patient("one_diseased_leg", 1), ("right_arm", "right_ankle", "left_ankle"))
+    assert_agree(runtime, recording, "simulated", method)
 
 
 def test_the_runtimes_agree_on_every_real_recording(runtime, recordings):

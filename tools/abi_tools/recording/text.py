@@ -5,6 +5,7 @@ import csv
 import math
 import re
 from pathlib import Path
+from unicodedata import normalize
 
 from abi_tools.errors import UserError
 
@@ -86,7 +87,7 @@ def number(cell: str) -> float | None:
     try:
         value = float(cell)
     except ValueError:
-        cell = _DIGIT_GROUP_SPACE.sub("", cell.strip().translate(_TYPOGRAPHY))
+        cell = _DIGIT_GROUP_SPACE.sub("", normalize("NFKC", cell).strip().translate(_TYPOGRAPHY))
         if cell.lower() in _MISSING:
             return math.nan
         # Where both marks appear, the first groups the thousands.

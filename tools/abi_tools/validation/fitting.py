@@ -11,7 +11,7 @@ from abi.clinical import dewi, meza
 from abi_tools.analysis.run import analyze_in_detail
 from abi_tools.errors import UserError
 from abi_tools.recording import Recording
-from abi_tools.validation.references import Sample
+from abi_tools.validation.sample import Sample
 from abi_tools.validation.scores import PRESSURES
 
 # Without a price on it, the best level would be one that reads only the easy limbs.

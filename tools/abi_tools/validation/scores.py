@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from abi.clinical.index import category_of
 from abi_tools.analysis.run import Result
-from abi_tools.validation.references import LegReference, LimbReference, Sample
+from abi_tools.validation.sample import LegReference, LimbReference, Sample
 from abi_tools.validation.statistics import Agreement, Proportion, agreement, auc, proportion
 
 PRESSURES = ("systolic", "diastolic")

@@ -1,0 +1,41 @@
+import pytest
+
+from abi_tools.errors import UserError
+from abi_tools.validation.reference_file import folder_samples
+from abi_tools.validation.sample import LimbReference
+
+
+def samples(folder, text, encoding="utf-8"):
+    (folder / "references.csv").write_bytes(text.encode(encoding))
+    return folder_samples(folder)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("file,site,subject,systolic,diastolic,pulse_rate\na.csv,right_arm,josé,120.5,80,70\n", "utf-8"),
+        (
+            "Study 3\r\n\r\nFile name;Site;Subject;SBP (mmHg);DBP [mm Hg];HR (bpm)\r\n"
+            "a.csv;Right arm;JOSÉ;120,5;80;70",
+            "cp1252",
+        ),
+        (
+            "FILE\tsite\tsubject\tsystolic_mmhg\tDia\tPulse\na.csv\tRight-Arm.\tJosé \t１２０．５\t80\t70\n",
+            "utf-16",
+        ),
+    ],
+)
+def test_references_as_people_save_them(tmp_path, text, encoding):
+    (sample,) = samples(tmp_path, text, encoding)
+    assert (sample.name, sample.subject) == ("a.csv", "josé")
+    assert sample.limbs == {"right_arm": LimbReference("recordings", 120.5, 80, 70)}
+
+
+def test_a_label_needs_no_pressure(tmp_path):
+    found = samples(tmp_path, "file,site,PAD\na.csv,left_ankle,Yes\nb.csv,,0\nc.csv,,\n")
+    assert [sample.diseased for sample in found] == [{"left_ankle": True}, {"cuff": False}]
+
+
+def test_an_unknown_label_is_refused(tmp_path):
+    with pytest.raises(UserError, match="line 2: the label is 'maybe'"):
+        samples(tmp_path, "file,diseased\na.csv,maybe\n")
