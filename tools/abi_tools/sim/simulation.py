@@ -130,4 +130,4 @@ class Simulation:
         self._firmware = None
         chip.frozen = chip.reset_asked = self.hung = False
         chip.watchdog_ms, chip.interrupt_character, chip.pending_exception = 0, 3, None
-        chip.usb_to_chip = bytearray()
+        chip.usb_to_chip, chip.calendar = bytearray(), None
