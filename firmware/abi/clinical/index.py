@@ -4,6 +4,7 @@
 ABNORMAL_UP_TO = 0.90
 NORMAL_FROM = 1.00
 NORMAL_UP_TO = 1.40
+TOE_ABNORMAL_UP_TO = 0.70
 ARMS_DIFFER_ABOVE_MMHG = 15  # suggests a subclavian stenosis; unconfirmed against its source
 
 

@@ -46,6 +46,10 @@ class Channel:
                 yield
         return beats
 
+    def release(self) -> None:
+        """The beats have been taken out, and no more samples will come: give the memory back."""
+        del self.table, self.finder
+
     def _keep(self, beat: "Beat") -> None:
         if beat.cuff_cmmhg > EMPTY_CMMHG:
             sweep = self.sweeps.latest()

@@ -1,7 +1,7 @@
 """Tells heartbeats from knocks, movement and noise, by their shape, their height and their timing."""
 
 from abi import const
-from abi.core.arrays import buffer, floats, median, np
+from abi.core.arrays import buffer, floats, np
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 _CREST = const(22)  # samples of a shape that hold the foot and the peak at any rate
 _IN_STEP_MS = const(110)
+_OFF_RAMP_CMMHG_S = const(400)
+_FLANK_CMMHG = const(4000)
 
 
 def shape_of(beat: "Beat") -> "Array":
@@ -49,6 +51,8 @@ def without_outliers(beats: "list[Beat]") -> "Steps[list[Beat]]":
     if last < 4:
         return beats
     usual_ms = sorted([beat.interval_ms for beat in beats])[last // 2]
+    usual_ramp = sorted([beat.ramp_cmmhg_s for beat in beats])[last // 2]
+    third_tallest = sorted(heights)[-3]
     kept = []
     for at, height in enumerate(heights):
         start = max(0, min(at - 4, last - 8))
@@ -59,22 +63,31 @@ def without_outliers(beats: "list[Beat]") -> "Steps[list[Beat]]":
             sunk = 10 * height < 6 * min(before, after, usual)
             towers = 10 * height > 14 * max(before, after, usual) or height > 3 * usual
             if 2 * height > 3 * usual and not towers:
-                # A movement gives several tall beats in a row, but not at the heart's pace.
-                towers = 4 * abs(beats[at].interval_ms - usual_ms) > usual_ms
+                # A movement gives several tall beats in a row, but not at the heart's pace or on the ramp.
+                off_pace = 4 * abs(beats[at].interval_ms - usual_ms) > usual_ms
+                towers = off_pace or abs(beats[at].ramp_cmmhg_s - usual_ramp) > _OFF_RAMP_CMMHG_S
         else:
             beside = heights[1 if at == 0 else last - 1]
             sunk = 2 * height < beside
             towers = 2 * height > 3 * min(beside, usual)
-        if not (sunk or towers):
+        if not (sunk or towers or 10 * height > 17 * third_tallest):
             kept.append(beats[at])
         if at % 8 == 7:
             yield
     return kept
 
 
-def unsteadiness(values: "list[int]") -> float:
-    """The usual change from one to the next."""
-    return median([abs(after - before) for before, after in zip(values, values[1:])] or [0])
+def with_faint(beats: "list[Beat]", found: "list[Beat]") -> "list[Beat]":
+    """Add what was found above the last clear beat, if it is all faint: no pulse there is evidence too."""
+    faint = max([beat.height_ummhg for beat in beats]) // 3
+    edge_cmmhg = max([beat.cuff_cmmhg for beat in beats if beat.height_ummhg > faint])
+    believed = [beat.cuff_cmmhg for beat in beats if beat.cuff_cmmhg > edge_cmmhg]
+    until_cmmhg = min(believed + [edge_cmmhg + _FLANK_CMMHG])
+    flank = [beat for beat in found if edge_cmmhg + 300 < beat.cuff_cmmhg < until_cmmhg]
+    quiet = [beat for beat in flank if beat.height_ummhg <= faint]
+    if len(quiet) < 3 or 4 * len(quiet) < 3 * len(flank) or until_cmmhg - edge_cmmhg < _FLANK_CMMHG // 2:
+        return beats
+    return sorted(beats + quiet, key=lambda beat: beat.time_ms)
 
 
 def swings(beat: "Beat") -> float:

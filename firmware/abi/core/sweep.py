@@ -23,10 +23,15 @@ class Sweep:
         self.top_cmmhg = self.low_cmmhg = level_cmmhg
         self.slow_rise_cmmhg = self.slow_fall_cmmhg = 0  # how far it went slowly enough to be read
         self.dumped = False  # from the top, with no deflation first
+        self.stuck_cmmhg = 0  # the first level on the way down at which the sensor repeated one value
 
     def measures_rising(self) -> bool:
         deflated = self.slow_fall_cmmhg >= _LEAST_FALL_CMMHG and not self.dumped
         return self.slow_rise_cmmhg >= _LEAST_RISE_CMMHG and not deflated
+
+    def reach_cmmhg(self) -> int:
+        """Where the part that can be read ended."""
+        return self.top_cmmhg if self.measures_rising() else self.top_cmmhg - self.slow_fall_cmmhg
 
     def measures(self) -> bool:
         return self.slow_fall_cmmhg >= _LEAST_FALL_CMMHG or self.measures_rising()
@@ -52,8 +57,11 @@ class SweepTracker:
         step = level_cmmhg - self.level_cmmhg
         self.level_cmmhg = level_cmmhg
         self._flat_blocks = self._flat_blocks + 1 if flat and level_cmmhg > EMPTY_CMMHG else 0
-        self.stuck = self.stuck or self._flat_blocks >= _STUCK_BLOCKS
         sweep = self.current
+        if self._flat_blocks >= _STUCK_BLOCKS:
+            self.stuck = True
+            if not sweep.stuck_cmmhg and level_cmmhg < sweep.top_cmmhg - _TURN_CMMHG:
+                sweep.stuck_cmmhg = level_cmmhg
         low = sweep.low_cmmhg
         if level_cmmhg > low + _TURN_CMMHG and sweep.top_cmmhg > low + _TURN_CMMHG:
             self._raised_blocks += 1

@@ -1,0 +1,90 @@
+"""From the limbs of an ABI exam to its result. Loaded only once the cuffs are down."""
+
+from abi.clinical.index import ARMS_DIFFER_ABOVE_MMHG, pressure_class
+from abi.clinical.limb import tenths
+from abi.clinical.verdict import judge_leg
+from abi.core.wave import usual_lag_ms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from abi.clinical.limb import Limb
+    from abi.core.arrays import Steps
+
+    Result = dict[str, Any]
+
+# Heart to ankle less heart to arm, from the height. Unconfirmed against its source.
+_PATH_PER_HEIGHT = 0.5934
+_PATH_OFFSET_CM = 14.4014
+_VELOCITY_HOLDS_FROM_INDEX = 0.95
+_SHORTEST_TRANSIT_MS = 20
+_TYPICAL_DELAY_MS = 120
+
+
+def result_of(limbs: "dict[str, Limb]", method: str, height_cm: "float | None") -> "Steps[Result]":
+    summaries = {}
+    traces = {}
+    for site, limb in limbs.items():
+        summaries[site] = limb.summary()
+        yield
+        trace = limb.trace()
+        if trace:
+            traces[site] = trace
+        yield
+    read = sorted([site for site in limbs if limbs[site].status == "ok"])
+    arms = [site for site in read if site.endswith("_arm") or site == "cuff"]
+    arms.sort(key=lambda site: (-summaries[site]["systolic"], site))
+    for site in read:
+        if arms and site.endswith("_ankle"):
+            yield from _time_ankle(limbs[site], limbs[arms[0]], summaries[site])
+    legs = {}
+    for side, other in (("right", "left_ankle"), ("left", "right_ankle")):
+        ankle = summaries.get(side + "_ankle")
+        if ankle:
+            arm = summaries[arms[0]] if arms else None
+            leg = legs[side] = judge_leg(ankle, arm, summaries[other] if other in read else None)
+            leg["delay_ms"] = ankle.get("delay_ms")
+            leg["pwv_m_s"] = _velocity(height_cm, leg["abi"], ankle.get("transit_ms"))
+            yield
+    # One heart drives them all, so the clearest limb speaks for it.
+    clearest = max(read, key=lambda site: limbs[site].clarity) if read else None
+    return {
+        "exam": "abi",
+        "method": method,
+        "limbs": summaries,
+        "legs": legs,
+        "arms": _compare_arms([summaries[site] for site in arms]),
+        "irregular_rhythm": limbs[clearest].irregular if clearest else False,
+        "traces": traces,
+    }
+
+
+def _time_ankle(ankle: "Limb", arm: "Limb", summary: "Result") -> "Steps[None]":
+    """`delay_ms` is between the whole upstrokes, by cross-correlation; `transit_ms` from foot to foot."""
+    clock = arm.clock()
+    lag_ms = yield from usual_lag_ms(ankle.low, clock, _TYPICAL_DELAY_MS)
+    if lag_ms is None:  # the arm's sweep had ended by then
+        lag_ms = yield from usual_lag_ms(ankle.strong, clock, _TYPICAL_DELAY_MS)
+    if lag_ms is not None and ankle.wave and arm.wave:
+        summary["delay_ms"] = tenths(lag_ms + ankle.wave.lag_ms(arm.wave))
+        summary["transit_ms"] = tenths(lag_ms + ankle.wave.foot_ms - arm.wave.foot_ms)
+    yield
+
+
+def _velocity(height_cm: "float | None", index: "float | None", transit_ms: "float | None") -> "float | None":
+    if not (height_cm and index and transit_ms) or transit_ms < _SHORTEST_TRANSIT_MS:
+        return None
+    if index < _VELOCITY_HOLDS_FROM_INDEX - 0.005:
+        return None
+    return tenths(10 * (_PATH_PER_HEIGHT * height_cm + _PATH_OFFSET_CM) / transit_ms)
+
+
+def _compare_arms(arms: "list[Result]") -> "Result":
+    """`arms` are those that gave a reading, the higher first."""
+    difference = tenths(arms[0]["systolic"] - arms[1]["systolic"]) if len(arms) > 1 else None
+    return {
+        "pressure_class": pressure_class(arms[0]["systolic"], arms[0]["diastolic"]) if arms else None,
+        "difference_mmhg": difference,
+        "differ": difference is not None and difference > ARMS_DIFFER_ABOVE_MMHG,
+    }

@@ -1,0 +1,60 @@
+"""Is this envelope an artery's? Noise, tremor and movement can all draw a hump."""
+
+from abi import const
+from abi.core.arrays import floats, median, np
+from abi.core.envelope import STEP_MMHG
+from abi.core.rhythm import unsteadiness
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.clinical.limb import Limb
+    from abi.core.arrays import Array, Steps
+    from abi.core.envelope import Envelope
+
+_NARROWEST_MMHG = const(12)
+_WIDEST_GAP_CMMHG = const(3000)
+_BEYOND_MMHG = const(12)
+
+
+def doubt_of(limb: "Limb", envelope: "Envelope", expected: "Array") -> "Steps[float]":
+    """From 0 for a clean pulse to 1 and more for noise. `expected` is the envelope at each believed beat.
+
+    It sums six ways in which noise differs from a pulse, each about 1 where it is plainly noise.
+    Fibrillation looks like noise in two of them, and so does a faint pulse, so none decides alone.
+    """
+    strong = limb.strong
+    misfit = abs(floats([beat.height_ummhg for beat in limb.beats]) - expected)
+    roughness = float(np.dot(misfit, expected) / np.dot(expected, expected))
+    floor = envelope.floor()
+    yield
+    first_ms, last_ms = strong[0].time_ms, strong[-1].time_ms
+    dropped = 1 - len(strong) / len([beat for beat in limb.found if first_ms <= beat.time_ms <= last_ms])
+    unlikeness = 99 - median([limb.likeness[beat.time_ms] for beat in strong])
+    yield
+    jitter = unsteadiness([b.interval_ms for b in strong if b.interval_ms]) * limb.pulse_rate / 60000
+    yield
+    wander = unsteadiness([beat.ramp_cmmhg_s for beat in strong]) / (80 * envelope.amplitude_mmhg)
+    yield
+    limb.debug = (roughness / 0.2, floor / 0.6, dropped / 0.35, unlikeness / 15, jitter / 0.5, wander)
+    return (roughness / 0.2 + floor / 0.6 + dropped / 0.35 + unlikeness / 15 + jitter / 0.5 + wander) / 2.5
+
+
+def is_one_hump(envelope: "Envelope", systolic_mmhg: float, diastolic_mmhg: float) -> bool:
+    """An artery's pulses fade on both sides of its pressures, and do not come back."""
+    heights = envelope.heights_mmhg / envelope.amplitude_mmhg
+    first = int(systolic_mmhg + _BEYOND_MMHG - envelope.bottom_mmhg) // STEP_MMHG
+    last = int(diastolic_mmhg - _BEYOND_MMHG - envelope.bottom_mmhg) // STEP_MMHG
+    if first < len(heights) - 1 and (np.mean(heights[first:]) > 0.55 or np.max(heights[first:]) > 0.75):
+        return False
+    if last > 0 and np.max(heights[:last]) > 0.9:
+        return False
+    return systolic_mmhg - diastolic_mmhg >= _NARROWEST_MMHG
+
+
+def has_gap(limb: "Limb", systolic_mmhg: float, diastolic_mmhg: float) -> bool:
+    """The envelope would be a guess across a stretch with no believed beat."""
+    cuffs = sorted([beat.cuff_cmmhg for beat in limb.beats])
+    for low, high in zip(cuffs, cuffs[1:]):
+        if high - low > _WIDEST_GAP_CMMHG and high > diastolic_mmhg * 100 and low < systolic_mmhg * 100:
+            return True
+    return False
