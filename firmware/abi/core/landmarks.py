@@ -1,0 +1,75 @@
+"""The foot, the peak, the dicrotic notch and the systolic shoulder of one smooth beat."""
+
+from abi import const
+from abi.core.arrays import floats, np, vertex
+from abi.core.harmonics import bend, slope
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.core.arrays import Array
+
+# Lengths in frames of 10 ms.
+_STEEPEST_AT = const(14)
+_SHORTEST_EJECTION = const(14)
+_LONGEST_EJECTION = const(46)
+_NOTCH_REACH = const(12)
+_SHOULDER_FROM = const(7)  # after the foot: flow peaks at about 100 ms
+_SHOULDER_BEFORE_NOTCH = const(8)
+_LEAST_FLATTENING = 0.6  # of the fall's steepest slope, which the notch must take away
+
+
+class Landmarks:
+    """`wave` is the beat turned to start before its foot. The landmarks are frames of it, or None."""
+
+    def __init__(self, wave: "Array") -> None:
+        count = len(wave)
+        steepest = min(_STEEPEST_AT, count // 4)
+        self.wave = wave = np.roll(wave, steepest - int(np.argmax(slope(wave))))
+        self._slopes, self._bends = slope(wave), bend(wave)
+        self.floor = float(np.min(wave[:steepest]))
+        # Where the steepest tangent meets the floor.
+        self.foot = steepest - float((wave[steepest] - self.floor) / self._slopes[steepest])
+        self.peak = int(np.argmax(wave))
+        self.height = float(wave[self.peak]) - self.floor
+        self.rise = self.height / float(self._slopes[steepest])  # how long that tangent takes to the top
+
+    def notch(self) -> "float | None":
+        """Where the fall into the deepest dip, below the line from the peak to the next foot, has half levelled out.
+
+        Many a notch is only a knee, with no minimum; and the sharpest bend is too easily a ripple.
+        """
+        wave, slopes, peak = self.wave, self._slopes, self.peak
+        count = len(wave)
+        first = max(peak + 3, int(self.foot) + _SHORTEST_EJECTION)
+        end = min(count - 2, int(self.foot) + _LONGEST_EJECTION + 1)
+        if end - first < 3:
+            return None
+        line = floats(range(first, end)) * (self.height / (count + self.foot - peak))
+        dip = first + int(np.argmin(wave[first:end] + line))
+        if dip == end - 1:
+            return None
+        at = max(peak, dip - _NOTCH_REACH)
+        at += int(np.argmin(slopes[at:dip]))
+        fall = float(slopes[at])
+        flattening = float(np.max(slopes[dip : min(count, dip + _NOTCH_REACH)])) - fall
+        if flattening <= _LEAST_FLATTENING * abs(fall):
+            return None
+        levelled = fall + flattening / 2
+        while slopes[at + 1] < levelled:
+            at += 1
+        return at + float((levelled - slopes[at]) / (slopes[at + 1] - slopes[at]))
+
+    def shoulder(self, ejection: float) -> "float | None":
+        """Where the reflected wave joins the ejected one: the first easing of the systolic dome's curve."""
+        bends = self._bends
+        first = int(self.foot + 0.5) + _SHOULDER_FROM
+        end = min(len(bends) - 1, int(self.foot + ejection + 0.5) - _SHOULDER_BEFORE_NOTCH)
+        for at in range(first, end):
+            before, here, after = (1e4 * float(bends[at + step]) / self.height for step in (-1, 0, 1))
+            if before < here >= after:
+                return at + vertex(before, here, after, 100) / 100
+        return None
+
+    def level(self, frame: float) -> float:
+        at = int(frame)
+        return float(self.wave[at] + (frame - at) * (self.wave[at + 1] - self.wave[at]))
