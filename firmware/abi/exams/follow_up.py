@@ -1,25 +1,72 @@
 """Which exams a result calls for next, and what they may know of it."""
 
+from abi.clinical.earlier import digest
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from abi.types import Record
 
+_SIDES = ("right", "left")
 
-def offers(result: "Record") -> list[str]:
-    return []
+
+def offers(record: "Record") -> list[str]:
+    """The most useful first. Exercise comes last, because no resting exam can follow it."""
+    result = record["result"]
+    if result["exam"] not in ("abi", "pulse-return", "toe"):
+        return []
+    visit = visit_after(record)
+    earlier = visit["earlier"]
+    legs = list(earlier["legs"].values()) + list(result["legs"].values())
+    exams = []
+    if "toe" not in earlier["done"] and any([_is_stiff(leg) for leg in legs]):
+        exams.append("toe")
+    if next_leg(visit):
+        exams.append("pulse_return")
+    undecided = all([leg["category"] in ("normal", "borderline") for leg in legs])
+    if earlier["exam"] == "abi" and undecided and any([_in_doubt(leg) for leg in legs]):
+        exams.append("exercise")
+    return exams
 
 
 def visit_after(record: "Record") -> "Record":
-    """The same patient's details, and under "earlier" the numbers of the exam that is followed up."""
-    visit = dict(record["visit"])
-    result = record["result"]
-    visit["left_out"] = list(visit["left_out"])
-    visit["earlier"] = {
-        "number": record["number"],
-        "limbs": {site: {"systolic": limb["systolic"]} for site, limb in result["limbs"].items()},
-        "legs": {
-            side: {key: leg[key] for key in ("abi", "category", "refer")}
-            for side, leg in result["legs"].items()
-        },
-    }
+    """The same patient's details, and under "earlier" the visit's first exam with what was done since.
+
+    "done" names each exam, and for the pulse return each side.
+    """
+    visit, result = dict(record["visit"]), record["result"]
+    visit["left_out"] = list(visit.get("left_out", ()))
+    earlier = dict(visit.get("earlier") or dict(digest(result), number=record["number"], done=[]))
+    if earlier["exam"] == result["exam"] == "pulse-return":  # It takes a limb or a side at a time.
+        for key in ("limbs", "legs"):
+            earlier[key] = dict(earlier[key], **digest(result)[key])
+    done = list(result["legs"]) if result["exam"] == "pulse-return" else [result["exam"]]
+    earlier["done"] = earlier["done"] + done
+    visit["earlier"] = earlier
     return visit
+
+
+def next_leg(visit: "Record") -> "str | None":
+    """The side that the pulse return should take next: the lower index first."""
+    earlier = visit.get("earlier")
+    if not earlier:
+        return None
+    legs = earlier["legs"]
+    if earlier["exam"] == "abi":
+        sides = [side for side in _SIDES if side in legs and _in_doubt(legs[side])]
+        sides.sort(key=lambda side: (legs[side]["abi"] or 0, side))
+    else:
+        arm_read = any([limb["systolic"] for site, limb in earlier["limbs"].items() if site.endswith("_arm")])
+        sides = list(_SIDES) if earlier["exam"] == "pulse-return" and arm_read else []
+    for side in sides:
+        if side not in earlier["done"] and side + "_ankle" not in visit["left_out"]:
+            return side
+    return None
+
+
+def _in_doubt(leg: "Record") -> bool:
+    return bool(leg["refer"] or leg["category"] == "borderline")
+
+
+def _is_stiff(leg: "Record") -> bool:
+    """An ankle that the cuff could not close counts too."""
+    return leg["category"] == "noncompressible" or ("started_too_low" in leg["reasons"] and "tbi" not in leg)

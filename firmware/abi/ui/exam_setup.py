@@ -27,6 +27,8 @@ def run(device: "Device", exam_name: str, visit: "Record") -> "Steps[Placement |
     exam = device.load("exams." + exam_name)
     usual = tuple(cuff["site"] for cuff in device.profile["cuffs"])
     offered = exam.placements(usual, device.profile["valves"] == "proportional")
+    if hasattr(exam, "arranged"):
+        offered = exam.arranged(offered, visit)
     if not offered:
         yield from confirm(device, "setup.board_cannot")
         return None
@@ -41,9 +43,10 @@ def run(device: "Device", exam_name: str, visit: "Record") -> "Steps[Placement |
         pressed = yield from next_key(device)
         if pressed == STOP:
             return None
-        if pressed == START and any(in_use):
+        if pressed != START or not any(in_use):
+            yield from _options(device, placement, ("patient",) + exam.ASKS, visit)
+        elif not hasattr(exam, "BRIEFING") or (yield from confirm(device, exam.BRIEFING)):
             return in_use
-        yield from _options(device, placement, ("patient",) + exam.ASKS, visit)
 
 
 def _limb_of(site: str) -> str:
@@ -76,9 +79,12 @@ def _options(device: "Device", placement: "Placement", details: tuple[str, ...],
     left_out = visit["left_out"]
     index: int | None = 0
     while True:
-        labels = [("[ ] " if limb in left_out else "[x] ") + words.text("site." + limb) for limb in limbs]
+        labels = [_box(limb not in left_out) + words.text("site." + limb) for limb in limbs]
         labels += [
-            spread(words.text("setup." + name), str(visit.get(name, "-")), COLUMNS - 1) for name in details
+            spread(words.text("setup." + name), str(visit.get(name, "-")), COLUMNS - 1)
+            if name in _DETAILS
+            else _box(name in visit) + words.text("switch." + name)
+            for name in details
         ]
         index = yield from choose(device, words.text("setup.options"), labels, index or 0)
         if index is None:
@@ -91,7 +97,15 @@ def _options(device: "Device", placement: "Placement", details: tuple[str, ...],
             left_out.append(limbs[index])
 
 
+def _box(ticked: bool) -> str:
+    return "[x] " if ticked else "[ ] "
+
+
 def _ask(device: "Device", name: str, visit: "Record") -> "Task":
+    if name not in _DETAILS:  # A switch.
+        if not visit.pop(name, False):
+            visit[name] = True
+        return
     digits, lowest, highest = _DETAILS[name]
     value = yield from enter_number(device, device.words.text("setup." + name), visit.get(name, 0), digits)
     if value == 0:

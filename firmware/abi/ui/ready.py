@@ -21,11 +21,13 @@ def run(device: "Device") -> "Steps[str]":
     """Returns the button that ended it."""
     device.state = "ready"
     room = History(device.flash).room(device.remote is not None)
+    calendar, time = Calendar(device), None
     while True:
+        time, time_before = calendar.now(), time
         lines = device.words.lines("home.ready")
         battery = device.words.text("home.battery", percent=device.battery.percent())
         lines[0] = spread(lines[0], battery, COLUMNS)
-        lines[1] = _notice(device, room)
+        lines[1] = _notice(device, room, None if time == time_before else time)
         device.lcd.show(lines)
         for _ in range(_REDRAW_FRAMES):
             yield
@@ -33,7 +35,7 @@ def run(device: "Device") -> "Steps[str]":
                 return device.key
 
 
-def _notice(device: "Device", room: int) -> str:
+def _notice(device: "Device", room: int, time: "list[int] | None") -> str:
     words = device.words
     if not device.is_calibrated():
         return words.text("home.uncalibrated")
@@ -41,4 +43,4 @@ def _notice(device: "Device", room: int) -> str:
         return words.text("home.history_room", exams=room)
     if device.remote not in (None, "waiting", "sent"):
         return words.text("home.not_sent")
-    return time_text(Calendar(device).now()) or words.text("home.no_date")
+    return time_text(time) or words.text("home.no_date")

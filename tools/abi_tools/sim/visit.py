@@ -68,6 +68,8 @@ def run(
         raise ExamRefusedError
     if not nurse.sees("alarm.acknowledge"):
         yield from nurse.press("start")
+    if nurse.sees("exercise.briefing"):
+        yield from nurse.press("start")
     outcome = yield from watch(nurse, started_s, until_printed)
     return outcome
 
@@ -115,7 +117,7 @@ def _note_phase(nurse: Nurse, phases: dict[str, float], elapsed_s: float) -> Non
     for phase in _PHASES:
         if lines[0].rstrip() == words.text("measure." + phase) and phase not in phases:
             phases[phase] = round(elapsed_s, 2)
-    if lines[3].rstrip() in (words.text("result.keys"), words.text("result.uncalibrated")):
+    if lines[3].rstrip() in [words.text("result." + name) for name in ("keys", "next_test", "uncalibrated")]:
         phases["result"] = round(elapsed_s, 2)
 
 

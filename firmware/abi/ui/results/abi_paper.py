@@ -14,6 +14,11 @@ if TYPE_CHECKING:
     from abi.ui.paper import Paper
 
 _URGENT_BELOW = 0.5  # NICE: no compression, and urgent referral.
+_EDGES = {
+    "ABI": (limits.ABNORMAL_UP_TO, limits.NORMAL_FROM, limits.NORMAL_UP_TO),
+    "TBI": (limits.TOE_ABNORMAL_UP_TO, limits.TOE_ABNORMAL_UP_TO, 2.0),
+}
+_NOT_FROM_THE_PULSE = {"borderline_index", "referred_earlier", "exercise_fall"}
 _DOTS_AN_INDEX = const(224)
 _MARKER_ROWS = const(12)
 _BAR_ROWS = const(16)
@@ -26,21 +31,24 @@ def body(paper: "Paper", record: "Record") -> "Task":
     result = record["result"]
     for side in common.sides(result):
         yield from leg(paper, side, result["legs"][side])
-    yield from advice(paper, result)
+        yield from earlier_leg(paper, side, record)
+    yield from visit_advice(paper, record)
     yield from pressures(paper, result)
-    yield from _arms(paper, result)
+    yield from arms(paper, result)
     yield from pulses(paper, result)
 
 
 def leg(paper: "Paper", side: str, leg: "Record") -> "Task":
-    words = paper.words
-    yield from paper.headline(words.text("site." + side), "ABI " + common.index_text(leg["abi"]))
-    if leg["abi"] is not None:
-        edges = (limits.ABNORMAL_UP_TO, limits.NORMAL_FROM, limits.NORMAL_UP_TO)
-        yield from scale(paper, leg["abi"], edges)
+    index, name = common.index(leg), common.index_name(leg)
+    yield from paper.headline(paper.words.text("site." + side), name + " " + common.index_text(index))
+    if index is not None:
+        yield from scale(paper, index, _EDGES[name])
     verdict = common.verdict(leg)
     yield from paper.stress("paper_verdict." + verdict)
-    yield from paper.say("paper_meaning." + verdict)
+    if verdict != "refer":
+        yield from paper.say("paper_meaning." + ("toe_" if name == "TBI" and index else "") + verdict)
+    elif not set(leg["reasons"]) <= _NOT_FROM_THE_PULSE:
+        yield from paper.say("paper_meaning.refer")
     for reason in leg["reasons"]:
         if not reason.endswith("_index"):  # The meaning has said that.
             yield from paper.say("paper_reason." + reason)
@@ -48,28 +56,62 @@ def leg(paper: "Paper", side: str, leg: "Record") -> "Task":
         yield from paper.say("paper_abi.wave_speed", speed="%.1f" % leg["pwv_m_s"])
 
 
+def earlier_leg(paper: "Paper", side: str, record: "Record") -> "Task":
+    """Under a follow-up's result, the first exam's."""
+    earlier = record["visit"].get("earlier")
+    if earlier and side in earlier["legs"]:
+        leg = earlier["legs"][side]
+        name = paper.words.text("paper_abi.earlier", number=earlier["number"] or "-")
+        yield from paper.gap()
+        yield from paper.row(name, "ABI " + common.index_text(leg["abi"]), BOLD)
+        yield from paper.say("paper_verdict." + common.verdict(leg))
+
+
 def scale(paper: "Paper", index: float, edges: tuple[float, float, float]) -> "Task":
     """A marker over a bar that is black up to the first edge, white between the last two, else grey."""
     low, normal, high = (int(edge * _DOTS_AN_INDEX) for edge in edges)
     marker = max(_MARKER_ROWS, min(DOTS - _MARKER_ROWS, int(index * _DOTS_AN_INDEX)))
     yield from paper.image(_scale_rows(marker, low, normal, high))
-    ticks = (0.5, edges[0], edges[2])
+    ticks = (round(edges[0] - 0.4, 1), edges[0], edges[2])
     yield from paper.labels([(int(tick * _DOTS_AN_INDEX), "%.1f" % tick) for tick in ticks if tick < 1.7])
 
 
-def advice(paper: "Paper", result: "Record") -> "Task":
+def visit_advice(paper: "Paper", record: "Record") -> "Task":
+    """A follow-up of one leg must not pass over what the first exam found in the other."""
+    result = record["result"]
+    legs = dict(record["visit"].get("earlier", {}).get("legs", {}))
+    for side in common.sides({"legs": legs}):
+        if side not in result["legs"]:
+            yield from paper.headline(paper.words.text("site." + side), "")
+            yield from paper.say("paper_abi.not_repeated")
+            yield from earlier_leg(paper, side, record)
+    urgent = any([_is_urgent(leg) for leg in legs.values()])
+    legs.update(result["legs"])
+    yield from advice(paper, dict(result, legs=legs), urgent, bool(record.get("falls")))
+
+
+def advice(paper: "Paper", result: "Record", urgent: bool = False, has_fallen: bool = False) -> "Task":
     legs = list(result["legs"].values())
-    if any(leg["abi"] is not None and leg["abi"] < _URGENT_BELOW for leg in legs):
+    crisis = result.get("arms", {}).get("pressure_class") == "crisis"
+    if urgent or crisis or any([_is_urgent(leg) for leg in legs]):
         key = "urgent"
-    elif any(leg["refer"] for leg in legs):
+    elif has_fallen or any([leg["refer"] for leg in legs]):
         key = "refer"
-    elif not legs or any(leg["category"] != "normal" for leg in legs):
+    elif not legs or any([leg["category"] == "no_reading" for leg in legs]):
         key = "repeat"
+    elif any([leg["category"] != "normal" for leg in legs]):
+        key = "borderline"
     else:
         key = "clear" if len(legs) == 2 else "one_leg"
     yield from paper.heading("paper_abi.what_to_do")
     yield from paper.say("paper_abi." + key)
     yield from paper.say("paper_abi.warning_signs")
+
+
+def _is_urgent(leg: "Record") -> bool:
+    """The limit is for an ankle at rest."""
+    at_rest = leg["abi"] is not None and "index_fall_percent" not in leg
+    return "no_pulse" in leg["reasons"] or (at_rest and leg["abi"] < _URGENT_BELOW)
 
 
 def pressures(paper: "Paper", result: "Record") -> "Task":
@@ -91,14 +133,14 @@ def pressures(paper: "Paper", result: "Record") -> "Task":
             yield from paper.text(" " + words.lines("reason." + limb["status"])[0])
 
 
-def pulses(paper: "Paper", result: "Record") -> "Task":
+def pulses(paper: "Paper", result: "Record", key: str = "paper_abi.pulses_key") -> "Task":
     """Every limb to one scale, so that a weak pulse looks weak."""
     traces = result.get("traces", {})
     peaks_cmmhg = {site: max(trace["envelope"] + [1]) for site, trace in traces.items()}
     if not traces:
         return
     yield from paper.heading("paper_abi.pulses")
-    yield from paper.say("paper_abi.pulses_key")
+    yield from paper.say(key)
     full_scale = max(peaks_cmmhg.values())
     for site in common.sites(result):
         if site in traces:
@@ -116,7 +158,7 @@ def pulses(paper: "Paper", result: "Record") -> "Task":
             yield from paper.image([bytes(ROW_BYTES)] * 6)
 
 
-def _arms(paper: "Paper", result: "Record") -> "Task":
+def arms(paper: "Paper", result: "Record") -> "Task":
     arms = result["arms"]
     yield from paper.gap()
     if arms["pressure_class"]:

@@ -1,7 +1,6 @@
 """An ABI result on the LCD: both legs first, then why each is referred, then every limb."""
 
 from abi.drivers.hd44780 import COLUMNS
-from abi.ui.layout import spread
 from abi.ui.results import common
 
 TYPE_CHECKING = False
@@ -18,7 +17,8 @@ def pages(words: "Wording", record: "Record") -> list[list[str]]:
         first.append(
             words.text("result.arm", pressure=common.pressure_text(arm), rate=common.whole(arm["pulse_rate"]))
         )
-    return [first] + reason_pages(words, result) + _arm_pages(words, result) + limb_pages(words, result)
+    screens = [first] + reason_pages(words, result) + earlier_pages(words, record)
+    return screens + arm_pages(words, result) + limb_pages(words, result)
 
 
 def leg_lines(words: "Wording", result: "Record") -> list[str]:
@@ -27,10 +27,10 @@ def leg_lines(words: "Wording", result: "Record") -> list[str]:
         leg = result["legs"][side]
         line = "%s %4s %s" % (
             words.text("result." + side),
-            common.index_text(leg["abi"]),
+            common.index_text(common.index(leg)),
             words.text("verdict." + common.verdict(leg)),
         )
-        lines.append(spread(line, "!", COLUMNS) if leg["refer"] else line)
+        lines.append(line + " " * (COLUMNS - 1 - len(line)) + "!" if leg["refer"] else line)
     return lines
 
 
@@ -42,6 +42,14 @@ def reason_pages(words: "Wording", result: "Record") -> list[list[str]]:
     ]
 
 
+def earlier_pages(words: "Wording", record: "Record") -> list[list[str]]:
+    """A follow-up's page of what the first exam found."""
+    earlier = record["visit"].get("earlier")
+    if not earlier or not earlier["legs"]:
+        return []
+    return [[words.text("result.earlier", number=earlier["number"] or "-")] + leg_lines(words, earlier)]
+
+
 def limb_pages(words: "Wording", result: "Record") -> list[list[str]]:
     """One page of pressures, and one for each limb that has no reading and is not a referred leg."""
     table, failures = [], []
@@ -49,13 +57,14 @@ def limb_pages(words: "Wording", result: "Record") -> list[list[str]]:
         limb = result["limbs"][site]
         mean = "" if limb["mean"] is None else "(%s)" % common.whole(limb["mean"])
         table.append("%-6s %7s %5s" % (words.text("short." + site), common.pressure_text(limb), mean))
-        side = site.split("_")[0]
-        if limb["status"] != "ok" and limb["status"] not in result["legs"].get(side, {}).get("reasons", ()):
+        side, _, part = site.partition("_")
+        told = result["legs"].get(side, {}).get("reasons", ()) if part in ("ankle", "toe") else ()
+        if limb["status"] != "ok" and limb["status"] not in told:
             failures.append([words.text("site." + site) + ":"] + words.lines("reason." + limb["status"]))
     return failures + [table]
 
 
-def _arm_pages(words: "Wording", result: "Record") -> list[list[str]]:
+def arm_pages(words: "Wording", result: "Record") -> list[list[str]]:
     arms = result["arms"]
     lines = []
     if arms["pressure_class"]:

@@ -1,5 +1,7 @@
 """How the screens and the paper alike put a result into words and numbers."""
 
+from abi.clinical import earlier
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from abi.types import Record
@@ -16,8 +18,17 @@ def sites(result: "Record") -> list[str]:
 
 
 def verdict(leg: "Record") -> str:
-    """The leg's category, except that a referred leg is never called normal."""
-    return "refer" if leg["refer"] and leg["category"] == "normal" else str(leg["category"])
+    """The leg's category, except that a referred leg is never called normal, or merely borderline."""
+    return "refer" if leg["refer"] and leg["category"] in ("normal", "borderline") else str(leg["category"])
+
+
+def index(leg: "Record") -> "float | None":
+    value: float | None = leg.get("tbi", leg["abi"])
+    return value
+
+
+def index_name(leg: "Record") -> str:
+    return "TBI" if "tbi" in leg else "ABI"
 
 
 def index_text(index: "float | None") -> str:
@@ -33,7 +44,5 @@ def pressure_text(limb: "Record") -> str:
 
 
 def higher_arm(result: "Record") -> "Record | None":
-    arms = [
-        limb for site, limb in result["limbs"].items() if site.endswith("_arm") and limb["status"] == "ok"
-    ]
-    return max(arms, key=lambda limb: limb["systolic"]) if arms else None
+    site = earlier.higher_arm(result["limbs"])
+    return result["limbs"][site] if site else None

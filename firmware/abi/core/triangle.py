@@ -1,0 +1,59 @@
+"""Where a level series starts to fall, by the triangle conversion of Sorvoja et al. (IEEE EMBC 2001)."""
+
+from abi import const
+from abi.core.arrays import floats, np
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from abi.core.arrays import Array, Steps
+
+_CONVERSIONS = const(3)
+_FEWEST = const(7)
+_SHORTEST_SIDE = const(3)
+
+
+def smoothed(values: "Sequence[float]") -> "Steps[list[float]]":
+    """A five-point median, then a five-point mean. Both narrow towards the ends, so a slope stays straight."""
+    last = len(values) - 1
+    reaches = [min(2, at, last - at) for at in range(last + 1)]
+    yield
+    medians = [sorted(values[at - reach : at + reach + 1])[reach] for at, reach in enumerate(reaches)]
+    yield
+    return [sum(medians[at - reach : at + reach + 1]) / (2 * reach + 1) for at, reach in enumerate(reaches)]
+
+
+def turning_point(pressures: "list[float]", values: "Sequence[float]") -> "Steps[float | None]":
+    """The pressure at which `values` turn down, or None if they show no turn. `pressures` must rise.
+
+    The paper counts beats where this takes their pressures, so that a missing beat bends nothing.
+    """
+    if len(values) < _FEWEST:
+        return None
+    x, y = floats(pressures), floats((yield from smoothed(values)))
+    for conversion in range(_CONVERSIONS):
+        yield
+        if x[-1] - x[0] < 1:
+            return None
+        y = y - (x - x[0]) * float((y[-1] - y[0]) / (x[-1] - x[0])) - y[0]
+        apex = int(np.argmax(y))
+        if not 1 < apex < len(y) - 1:
+            return None
+        if conversion < _CONVERSIONS - 1:
+            side = max(_SHORTEST_SIDE, min(apex, len(y) - 1 - apex))
+            isosceles = slice(max(0, apex - side), apex + side + 1)
+            x, y = x[isosceles], y[isosceles]
+    yield
+    centre = float(x[apex])
+    rise, left = _line(x[: apex + 1] - centre, y[: apex + 1])
+    fall, right = _line(x[apex:] - centre, y[apex:])
+    return centre + (right - left) / (rise - fall) if rise > 0 > fall else None
+
+
+def _line(x: "Array", y: "Array") -> "tuple[float, float]":
+    """Slope and intercept, by least squares."""
+    mean_x = float(np.mean(x))
+    x = x - mean_x
+    slope = float(np.dot(x, y)) / (float(np.dot(x, x)) + 1e-6)
+    return slope, float(np.mean(y)) - slope * mean_x

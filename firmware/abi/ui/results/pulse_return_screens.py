@@ -1,0 +1,17 @@
+"""A pulse-return result on the LCD: the leg and its two pressures, then the first exam's result."""
+
+from abi.ui.results import abi_screens, common
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.types import Record
+    from abi.ui.wording import Wording
+
+
+def pages(words: "Wording", record: "Record") -> list[list[str]]:
+    result = record["result"]
+    first = abi_screens.leg_lines(words, result)
+    for site in common.sites(result):
+        first.append("%-6s %s" % (words.text("short." + site), common.pressure_text(result["limbs"][site])))
+    screens = [first[:3]] + abi_screens.reason_pages(words, result) + abi_screens.earlier_pages(words, record)
+    return screens + abi_screens.arm_pages(words, result) + abi_screens.limb_pages(words, result)
