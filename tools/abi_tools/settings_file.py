@@ -7,25 +7,24 @@ from typing import Any
 from abi.records import settings
 from abi.records.store import DamagedError
 from abi_tools.errors import UserError
-
-_LARGEST_BYTES = 100_000
+from abi_tools.recording.text import read_lines
 
 
 def read_settings(path: Path) -> dict[str, Any]:
     """A device's settings file, or a plain JSON object that a person wrote."""
-    with open(path, "rb") as file:
-        raw = file.read(_LARGEST_BYTES)
     try:
-        if raw.startswith(b"ABI "):
-            return settings.decode(raw.replace(b"\r\n", b"\n"))
-        values = json.loads(raw)
+        text = "\n".join(line.strip() for line in read_lines(path)).strip()
+        if text.startswith("ABI "):
+            return settings.decode(text.encode() + b"\n")
+        values = json.loads(path.read_bytes())
         if not isinstance(values, dict):
             raise DamagedError("settings are a JSON object")
         settings.check(values)
-    except DamagedError as error:
-        raise UserError(f"{path}: {error}") from None
-    except (ValueError, RecursionError):
-        raise UserError(f"{path}: neither a settings file nor JSON") from None
+    except (DamagedError, UserError) as error:
+        advice = "; to edit it by hand, delete its first line" if "checksum" in str(error) else ""
+        raise UserError(f"{path}: {error}{advice}") from None
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"{path}: neither a settings file nor JSON ({error})") from None
     return values
 
 

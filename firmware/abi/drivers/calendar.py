@@ -34,10 +34,11 @@ class Calendar:
         self._ds3231 = Ds3231(device.panel_bus) if device.profile["rtc"] else None
 
     def now(self) -> "list[int] | None":
+        """For a screen."""
         return self._kept_time() or _chip_time()
 
     def checked_now(self) -> "Steps[list[int] | None]":
-        """For a record. It takes up to a second, as a DS3231 is believed only once it is seen to tick."""
+        """It takes up to a second, as a DS3231 is believed only once it is seen to tick."""
         first, started_ms = self._kept_time(), ticks_ms()
         while first and ticks_diff(ticks_ms(), started_ms) < _TICK_MS:
             yield

@@ -26,13 +26,14 @@ def run(link: "Link", argument: str) -> "Task":
             raise DamagedError("a cuff holds pressure, or an exam is under way")
         reply = _change(device, json.loads(argument or "{}"))
         reply.update(_describe(device))
+        reply["time"] = yield from Calendar(device).checked_now()
     except DamagedError as error:
         reply = {"error": str(error)}
     except (ValueError, TypeError, AttributeError):
         reply = {"error": "the request is garbled"}
     except OSError:
         reply = {"error": "the flash takes no writes"}
-    return link.send(reply)
+    yield from link.send(reply)
 
 
 def _change(device: "Device", request: "Record") -> "Record":
@@ -77,7 +78,6 @@ def _describe(device: "Device") -> "Record":
     return {
         "device": device_id(),
         "settings": device.settings,
-        "time": Calendar(device).now(),
         "exams": len(history.numbers()),
         "network": {key: stored[key] for key in network.PUBLIC_KEYS} if stored else None,
         "remote": device.remote,

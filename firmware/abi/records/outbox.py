@@ -39,7 +39,7 @@ def _attempt(device: "Device") -> "Steps[str]":
         history = History(device.flash)
         if not history.unsent():
             return "sent"
-        time = Calendar(device).now()
+        time = yield from Calendar(device).checked_now()
         if not time:
             return "no_clock"
         set_chip_time(time)  # TLS checks the certificate's dates against it.

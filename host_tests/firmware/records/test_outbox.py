@@ -1,0 +1,175 @@
+"""Remote monitoring, from `abi configure` to a subscriber of a real Mosquitto."""
+
+import json
+
+import pytest
+import trustme
+
+from abi_tools.cli import main
+from bedside import Bedside
+from clinic_network import (
+    BROKER_NAME,
+    LOOPBACK,
+    MOSQUITTO,
+    PASSWORD,
+    USER,
+    WIFI,
+    WIFI_PASSWORD,
+    Mosquitto,
+    Network,
+)
+from stored_exams import exam, store
+from usb_port import PORT, plugged_in
+
+pytestmark = pytest.mark.skipif(not MOSQUITTO, reason="Mosquitto is not installed: apt-get install mosquitto")
+
+
+@pytest.fixture(scope="module")
+def broker(tmp_path_factory):
+    with Mosquitto(tmp_path_factory.mktemp("mosquitto")).running() as mosquitto:
+        yield mosquitto
+
+
+@pytest.fixture
+def network(broker, monkeypatch):
+    monkeypatch.setenv("ABI_WIFI_PASSWORD", WIFI_PASSWORD)
+    monkeypatch.setenv("ABI_BROKER_PASSWORD", PASSWORD)
+    broker.delivered()
+    with Network().installed() as installed:
+        yield installed
+
+
+def configure(bedside, *arguments):
+    with plugged_in(bedside):
+        assert main(["configure", "--port", PORT, *map(str, arguments)]) == 0
+
+
+def monitored(broker, queued=0, board="picow-4cuff", more=("--clock",), earlier=0):
+    bedside = store(Bedside(board=board).ready(), [exam() for _ in range(earlier)])
+    address = f"{BROKER_NAME}:{broker.port}"
+    configure(
+        bedside, "--wifi", WIFI, "--broker", address, "--user", USER, "--ca", broker.authority_file, *more
+    )
+    return store(bedside, [exam() for _ in range(queued)])
+
+
+def outcome(bedside, timeout_s=30):
+    """How the next attempt ends. The watchdog never restarts the device meanwhile."""
+    boots = bedside.simulation.boots
+    for _ in range(timeout_s):
+        bedside.wait(1)
+        if (remote := bedside.ask("configure", 2)["remote"]) != "waiting":
+            break
+    assert (bedside.simulation.boots, bedside.alarm()) == (boots, None)
+    return remote
+
+
+def numbers(broker):
+    return [record["number"] for _, record in broker.delivered()]
+
+
+def test_an_exam_reaches_the_broker_and_the_radio_is_off_while_a_cuff_holds_pressure(broker, network):
+    bedside = monitored(broker, queued=1, earlier=2)
+    network.broker_answers = False
+    bedside.wait(4)
+    assert network.radio_is_on
+    bedside.press("start", "start")
+    network.broker_answers = True
+    while bedside.ask("status")["state"] != "result":
+        assert not network.radio_is_on
+        bedside.wait(0.5)
+    assert bedside.rig.peak_mmhg > 130
+    bedside.printed()
+    assert outcome(bedside) == "sent"
+    arrived = broker.delivered()
+    assert [record["number"] for _, record in arrived] == [3, 4]  # Not those from before it was switched on.
+    shown = bedside.ask("result")["record"]
+    assert arrived[1][0] == "abi/exams/" + shown["device"]
+    assert [arrived[1][1][key] for key in ("time", "visit")] == [shown["time"], shown["visit"]]
+    assert arrived[1][1]["result"]["legs"] == shown["result"]["legs"]
+    assert not network.radio_is_on
+    assert bedside.chip.writes_under_pressure == 0
+
+
+def test_it_is_off_unless_configured_and_once_switched_off(broker, network):
+    bedside = store(Bedside(board="picow-4cuff").ready(), [exam()])
+    network.active = lambda on: pytest.fail("the radio was touched")
+    bedside.wait(4)
+    bedside = monitored(broker, queued=1)
+    configure(bedside, "--remote-off")
+    bedside.wait(4)
+    assert not any(PASSWORD[:8].encode() in data for data in bedside.chip.flash.files.values())
+    assert numbers(broker) == []
+
+
+def test_exams_wait_through_an_outage_and_a_restart_and_then_go_in_order(broker, network):
+    network.in_range = False
+    bedside = monitored(
+        broker, queued=3, board="esp32-3cuff", more=("--clock", "--broker", f"{LOOPBACK}:{broker.port}")
+    )
+    assert outcome(bedside) == "no_wifi"
+    bedside.expect("home.not_sent")
+    bedside.press("up")
+    bedside.choose("Settings")
+    bedside.choose("Remote monitoring")
+    assert bedside.sees("remote.no_wifi")
+    assert "Exams to send: 3" in bedside.screen()
+    network.in_range = True
+    bedside.power_cycle()
+    assert outcome(bedside.ready()) == "sent"
+    assert numbers(broker) == [1, 2, 3]
+
+
+def test_a_connection_that_breaks_loses_nothing_and_is_tried_again_by_itself(broker, network):
+    network.breaks_after_bytes = len(json.dumps(exam())) * 3 // 2
+    bedside = monitored(broker, queued=3)
+    assert outcome(bedside) == "no_broker"
+    assert bedside.ask("configure", 2)["unsent"] == 2
+    network.breaks_after_bytes = float("inf")
+    bedside.wait(70)
+    assert numbers(broker) == [1, 2, 3]
+
+
+def test_a_damaged_exam_does_not_hold_up_the_others(broker, network):
+    bedside = monitored(broker, queued=2)
+    files = bedside.chip.flash.files
+    files["/data/exams-000001"] = files["/data/exams-000001"][9:]
+    assert (outcome(bedside), numbers(broker)) == ("sent", [2])
+
+
+@pytest.mark.parametrize(
+    ("trouble", "expected"),
+    [
+        ("password", "refused"),
+        ("authority", "untrusted"),
+        ("unknown name", "no_address"),
+        ("name_server_answers", "no_address"),
+        ("broker_answers", "no_broker"),
+        ("clock", "no_clock"),
+    ],
+)
+def test_each_trouble_is_named_and_keeps_the_exam(broker, network, trouble, expected, monkeypatch, tmp_path):
+    more = [] if trouble == "clock" else ["--clock"]
+    if trouble == "password":
+        monkeypatch.setenv("ABI_BROKER_PASSWORD", "wrong")
+    elif trouble == "authority":
+        trustme.CA().cert_pem.write_to_path(tmp_path / "other.pem")
+        more += ["--ca", tmp_path / "other.pem"]
+    elif trouble == "unknown name":
+        more += ["--broker", "other.clinic.test"]
+    elif trouble.endswith("_answers"):
+        setattr(network, trouble, False)
+    bedside = monitored(broker, queued=1, more=more)
+    assert outcome(bedside) == expected
+    assert (bedside.ask("configure", 2)["unsent"], numbers(broker), network.radio_is_on) == (1, [], False)
+
+
+def test_a_certificate_for_another_host_is_refused(network, tmp_path):
+    with Mosquitto(tmp_path, "elsewhere.test").running() as impostor:
+        assert (outcome(monitored(impostor, queued=1)), numbers(impostor)) == ("untrusted", [])
+
+
+def test_a_board_without_the_network_modules_says_so(broker, monkeypatch):
+    monkeypatch.setenv("ABI_WIFI_PASSWORD", "")
+    monkeypatch.setenv("ABI_BROKER_PASSWORD", PASSWORD)
+    assert outcome(monitored(broker, queued=1)) == "no_library"

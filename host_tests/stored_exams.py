@@ -1,0 +1,37 @@
+"""Exams for a history, made from one simulated exam without running it again."""
+
+import json
+from pathlib import Path
+
+from abi.drivers.flash import Flash
+from abi.records.history import History
+from abi_tools.sim.board.chip import Chip
+from abi_tools.simulator import new_simulation
+
+FORMAT_1 = Path(__file__).parent / "firmware" / "records" / "format_1"
+_EXAM = (FORMAT_1 / "exam.json").read_text()
+
+
+def exam(patient=None, right=1.12, left=1.10, kind="abi", **changes):
+    record = json.loads(_EXAM) | {"number": None, "visit": {"left_out": []}} | changes
+    if patient:
+        record["visit"]["patient"] = patient
+    record["result"]["exam"] = kind
+    record["result"]["legs"]["right"]["abi"], record["result"]["legs"]["left"]["abi"] = right, left
+    return record
+
+
+def flash_of(chip_flash=None):
+    """The firmware's view of a flash, on a chip that is not running."""
+    simulation = new_simulation(flash=chip_flash)
+    Chip.current = simulation.chip
+    return Flash(lambda: False)
+
+
+def store(bedside, records):
+    """Put exams into a device's history, behind its back."""
+    Chip.current = bedside.chip
+    history = History(Flash(lambda: False))
+    for record in records:
+        history.add(record)
+    return bedside
