@@ -40,12 +40,18 @@ def _checked_profile() -> "Record | None":
 
 def frames() -> "Task":
     """The whole firmware, one 10 ms frame a step."""
-    profile = None if _maintenance_asked() else _checked_profile()
-    if profile is None:
+    if _maintenance_asked():
         return
+    from abi.drivers import chip
+
+    chip.pack_heap(True)
     from abi import app
     from abi.device import Device
 
+    chip.keep_modules()
+    profile = _checked_profile()
+    if profile is None:
+        return
     micropython.kbd_intr(-1)
     try:
         yield from app.run(Device(profile))

@@ -42,6 +42,7 @@ class _Loop:
         self._task = home.run(device)
         self._alarm: object = None
         self._frames_to_collect = 0
+        self._in_cycle = False
         self.link = Link(device)
 
     def frame(self) -> None:
@@ -82,6 +83,9 @@ class _Loop:
     def _tidy_or_paint(self) -> None:
         """Collect garbage at the end of a frame, where the wait for the next one absorbs it."""
         device = self._device
+        if device.supervisor.in_cycle != self._in_cycle:
+            self._in_cycle = device.supervisor.in_cycle
+            chip.pack_heap(not self._in_cycle)
         self._frames_to_collect -= 1
         if self._frames_to_collect > 0:
             device.lcd.tick(device.supervisor.in_cycle)

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 # This file exists while the cuffs are powered, so that a start after a power cut can say so.
 _CYCLE_MARKER = "in-cycle"
-_RESIDENT = ("abi.ui.alarm", "abi.ui.home", "abi.ui.layout", "abi.ui.sounds", "abi.ui.wording")
 
 
 class Device:
@@ -98,7 +97,7 @@ class Device:
 
     def release(self) -> None:
         self.words.forget()
-        chip.release_modules(_RESIDENT)
+        chip.release_modules()
 
     def mark_cycle(self, running: bool) -> None:
         if running == self._cycle_marked or self.supervisor.holds_pressure():

@@ -9,21 +9,9 @@ from abi import const
 
 # Long enough for a flash erase or a TLS handshake. The heartbeat, not this, stops a pump in time.
 _WATCHDOG_MS = const(8000)
+_LOOSE_BYTES = const(12_000)
 
-_LOADED_ON_DEMAND = (
-    "abi.profile",
-    "abi.core",
-    "abi.clinical",
-    "abi.drivers.calendar",
-    "abi.drivers.ds3231",
-    "abi.drivers.identity",
-    "abi.drivers.net_",
-    "abi.exams",
-    "abi.link.",
-    "abi.records.",
-    "abi.ui.",
-    "umqtt",
-)
+_resident: set[str] = set()
 
 
 def start_watchdog() -> "machine.WDT":
@@ -39,13 +27,23 @@ def collect_garbage() -> None:
     gc.collect()
 
 
-def release_modules(keep: tuple[str, ...]) -> None:
-    """Forget the modules loaded on demand. All of the firmware at once does not fit the heap."""
+def pack_heap(on: bool) -> None:
+    """While on, the heap is collected often. What lives on then lies close together, and leaves room for
+    large buffers: without it, a 4 kB table finds no place in a heap that is half empty."""
+    gc.threshold(_LOOSE_BYTES if on else -1)
+
+
+def keep_modules() -> None:
+    """Make the modules that are loaded now the resident ones."""
+    _resident.update(usys.modules)
+
+
+def release_modules() -> None:
+    """Forget all other modules. All of the firmware at once does not fit the heap."""
     modules = usys.modules
-    for name in sorted(modules, reverse=True):
-        if name not in keep and any(name.startswith(prefix) for prefix in _LOADED_ON_DEMAND):
-            package, _, child = name.rpartition(".")
-            del modules[name]
-            if hasattr(modules.get(package), child):
-                delattr(modules[package], child)
+    for name in sorted(set(modules) - _resident, reverse=True):
+        package, _, child = name.rpartition(".")
+        del modules[name]
+        if hasattr(modules.get(package), child):
+            delattr(modules[package], child)
     gc.collect()

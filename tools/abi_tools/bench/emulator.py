@@ -8,7 +8,9 @@ from typing import Any
 
 from abi_tools.bench import image
 from abi_tools.errors import UserError
-from abi_tools.micropython.install import node_program
+from abi_tools.micropython.install import node_program, npm_package
+
+RP2040JS_VERSION = "1.4.3"
 
 _SERVER = Path(__file__).with_name("js") / "main.mjs"
 _TURN_US = 5000
@@ -23,7 +25,7 @@ class Parts:
         return {}
 
     def on_event(self, kind: str, now_us: int, *details: Any) -> list[int] | None:
-        """One of pin, feed, uart, reset, i2c_write and i2c_read. The last returns the bytes to read."""
+        """One of pin, uart, reset, i2c_write and i2c_read. The last returns the bytes to read."""
         return None
 
 
@@ -34,10 +36,10 @@ class Emulator:
         self.now_us = 0
         self.asleep_us = 0.0
         self.spin_us = 0.0  # In the busy loop with which MicroPython ends a sleep.
-        self.usb_output = bytearray()
-        self.usb_input = bytearray()
+        self.usb_to_host = bytearray()
+        self._usb_to_chip = bytearray()
         setup = {
-            "rp2040js": str(image.rp2040js()),
+            "rp2040js": str(npm_package("rp2040js", RP2040JS_VERSION)),
             "rom": image.boot_rom(),
             "flash": base64.b64encode(flash).decode(),
             "translate": translate,
@@ -61,15 +63,18 @@ class Emulator:
     def busy_us(self) -> float:
         return self.now_us - self.asleep_us - self.spin_us
 
+    def usb_send(self, data: bytes) -> None:
+        self._usb_to_chip += data
+
     def run(self, duration_us: int, **extras: Any) -> dict[str, Any]:
         """With `weigh=True` the answer holds the heap's `live_bytes` and `used_bytes` at the end."""
         request = {
             "run_us": duration_us,
-            "usb": list(self.usb_input),
+            "usb": list(self._usb_to_chip),
             **self.parts.inputs(self.now_us),
             **extras,
         }
-        self.usb_input.clear()
+        self._usb_to_chip.clear()
         answer = self._exchange(request)
         self.asleep_us, self.spin_us = answer["asleep_us"], answer["spin_us"]
         return answer
@@ -84,25 +89,25 @@ class Emulator:
 
     def exchange_usb(self, sent: bytes) -> tuple[bytes, float]:
         """One turn of terminal.serve. An idle chip rests, so that it keeps near the host's time."""
-        self.usb_input += sent
+        self.usb_send(sent)
         busy_us = self.busy_us
         self.run(_TURN_US)
-        output = bytes(self.usb_output)
-        self.usb_output.clear()
+        output = bytes(self.usb_to_host)
+        self.usb_to_host.clear()
         return output, _TURN_US / 1e6 if self.busy_us - busy_us < _TURN_US / 100 else 0
 
     def flash(self) -> bytes:
         return base64.b64decode(self.run(0, flash_bytes=image.FLASH_BYTES)["flash"])
 
     def _converse(self, message: bytes, ending: bytes) -> bytes:
-        self.usb_output.clear()
-        self.usb_input += message
+        self.usb_to_host.clear()
+        self.usb_send(message)
         deadline_us = self.now_us + _PATIENCE_US
-        while not self.usb_output.endswith(ending):
+        while not self.usb_to_host.endswith(ending):
             if self.now_us > deadline_us:
                 raise UserError("the emulated chip's REPL does not answer; is the image MicroPython?")
             self.run(_TURN_US)
-        return bytes(self.usb_output)
+        return bytes(self.usb_to_host)
 
     def _exchange(self, message: object) -> dict[str, Any]:
         assert self._node.stdin
@@ -117,6 +122,6 @@ class Emulator:
                 if kind == "done":
                     return dict(details[0])
                 if kind == "usb":
-                    self.usb_output.extend(details[0])
+                    self.usb_to_host.extend(details[0])
                 else:
                     message = self.parts.on_event(kind, self.now_us, *details)

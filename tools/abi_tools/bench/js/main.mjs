@@ -20,7 +20,6 @@ function receive() {
 const host = {
   events: [],
   i2cAddresses: [[], []],
-  timedBuses: true,
   tell(kind, ...details) {
     this.events.push([kind, Math.round(chip.nanos / 1000), ...details]);
   },
@@ -41,11 +40,11 @@ for (;;) {
   const request = host.ask('done', answer);
   const { mcu } = chip;
   host.i2cAddresses = request.i2c_addresses ?? host.i2cAddresses;
-  host.timedBuses = request.timed_buses ?? host.timedBuses;
   for (const [pin, level] of request.pins ?? []) mcu.gpio[pin].setInputValue(Boolean(level));
   for (const [channel, counts] of request.adc ?? []) mcu.adc.channelValues[channel] = counts;
   for (const [port, byte] of request.uart ?? []) mcu.uart[port].feedByte(byte);
   for (const byte of request.usb ?? []) chip.usbQueue.push(byte);
+  if (request.skip_us) mcu.clock.tick(request.skip_us * 1000);
   chip.run(request.run_us * 1000);
   answer = { asleep_us: chip.asleepNanos / 1000, spin_us: chip.spinNanos / 1000 };
   if (request.weigh && chip.heap) {

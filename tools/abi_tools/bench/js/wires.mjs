@@ -2,8 +2,6 @@
 
 const PWM_FUNCTION = 4;
 const IO_BANK = 0x40014;
-const WATCHDOG = 0x40058;
-const WATCHDOG_LOAD = 4;
 const I2C_TX_EMPTY = 1 << 4;
 const UART = { fifoBytes: 32, txLow: 4, txInterrupt: 1 << 5, busy: 1 << 3, txFull: 1 << 5, txEmpty: 1 << 7 };
 const USB_FIFO_BYTES = 256;
@@ -32,7 +30,6 @@ export function wireOutputs(mcu, host) {
   mcu.gpio.forEach((gpio, pin) => gpio.addListener(() => update(pin)));
   watch(mcu.peripherals[IO_BANK], (offset) => update(offset >> 3));
   watch(mcu.pwm, (offset) => [0, 1, 16, 17].forEach((pin) => update(2 * Math.floor(offset / 20) + pin)));
-  watch(mcu.peripherals[WATCHDOG], (offset) => offset === WATCHDOG_LOAD && host.tell('feed'));
 }
 
 /** MicroPython blocks for as long as a transfer lasts, so each byte's time on the wire is busy time. */
@@ -41,9 +38,7 @@ export function wireI2c(mcu, host, bus) {
   let address = 0;
   let written = null;
   let reply = [];
-  const spend = (bits) => {
-    if (host.timedBuses) mcu.clock.tick((bits * (i2c.sclLowPeriod + i2c.sclHighPeriod) * 1e9) / mcu.clkSys);
-  };
+  const spend = (bits) => mcu.clock.tick((bits * (i2c.sclLowPeriod + i2c.sclHighPeriod) * 1e9) / mcu.clkSys);
   const deliver = () => {
     if (written) host.tell('i2c_write', bus, address, written);
     written = null;

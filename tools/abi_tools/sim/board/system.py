@@ -111,6 +111,9 @@ class Gc:
     def collect(self) -> None:
         Chip.current.rig.advance(8000)
 
+    def threshold(self, allocated_bytes: int) -> None:
+        """Only the collections that the firmware asks for are simulated."""
+
 
 MODULES: "dict[str, Any]" = {
     "utime": _Time(),

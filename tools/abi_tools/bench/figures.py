@@ -1,0 +1,84 @@
+"""From what was seen of one exam to its figures, and the targets that they must meet."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from abi_tools.bench.device import Observations
+
+FRAME_US = 10_000
+_EARLY_US = 300  # A frame that is on time wanders by less than this.
+
+# Each key's lowest and highest value.
+TARGETS = {
+    "lost_frames": (0, 0),
+    "cpu_load": (0, 0.6),
+    "peak_heap_bytes": (0, 140_000),
+    "result_seconds": (0, 2),
+    "speedup": (5, np.inf),
+    "cpython_difference_mmhg": (0, 0.5),
+    "long_exam_growth_bytes": (-np.inf, 1024),
+    "many_exams_growth_bytes": (-np.inf, 1024),
+}
+
+
+def misses(figures: dict[str, Any]) -> list[str]:
+    return [key for key, (low, high) in TARGETS.items() if key in figures and not low <= figures[key] <= high]
+
+
+def frame_timing(samples_us: list[int]) -> tuple[int, float]:
+    """How many 10 ms slots got no sample, and how far into its slot the latest sample fell, in ms.
+
+    Most samples are on time, so the slots begin at the samples' commonest phase.
+    """
+    times_us = np.array(samples_us)
+    phase_us = np.bincount(times_us % FRAME_US // 100).argmax() * 100
+    slots, late_us = np.divmod(times_us - phase_us + _EARLY_US, FRAME_US)
+    return int(slots[-1] - slots[0] + 1 - len(set(slots))), round(float(late_us.max() - _EARLY_US) / 1000, 1)
+
+
+def exam_figures(seen: "Observations") -> dict[str, Any]:
+    """The heartbeat runs for as long as the device measures. Frames count until the cuffs are empty too."""
+    start_us, end_us = seen.heartbeats_us[0], seen.heartbeats_us[-1]
+    watched_until_us = max(end_us, seen.pressure_until_us)
+    lost_frames, latest_ms = frame_timing(
+        [at for at in seen.samples_us if start_us <= at <= watched_until_us]
+    )
+    times_us, *totals_us = np.transpose(seen.busy_us)
+    busy, awake = (
+        np.ptp(np.interp((start_us, end_us), times_us, total)) / (end_us - start_us) for total in totals_us
+    )
+    last_sample_us = max(at for at in seen.samples_us if at <= end_us)
+    result_us = next(at for at, lines in seen.screens if at > end_us and lines == seen.screens[-1][1])
+    return {
+        "lost_frames": lost_frames,
+        "cpu_load": round(float(busy), 3),
+        "peak_heap_bytes": seen.peak_heap_bytes,
+        "result_seconds": round((result_us - last_sample_us) / 1e6, 2),
+        "latest_sample_ms": latest_ms,
+        "awake_share": round(float(awake), 3),
+        "measuring_seconds": round((end_us - start_us) / 1e6, 1),
+    }
+
+
+def difference_mmhg(ours: dict[str, Any], theirs: dict[str, Any]) -> float:
+    """The largest difference between two results' pressures; infinite if they differ in a status or a verdict."""
+
+    def findings(result: dict[str, Any]) -> object:
+        statuses = {site: limb["status"] for site, limb in result["limbs"].items()}
+        return statuses, {
+            side: (leg["category"], leg["refer"]) for side, leg in result.get("legs", {}).items()
+        }
+
+    if findings(ours) != findings(theirs):
+        return np.inf
+    pairs = [
+        (limb.get(key), theirs["limbs"][site].get(key))
+        for site, limb in ours["limbs"].items()
+        for key in ("systolic", "diastolic", "mean")
+    ]
+    return max(
+        (np.inf if None in pair else round(abs(pair[0] - pair[1]), 2) for pair in pairs if any(pair)),
+        default=0,
+    )
