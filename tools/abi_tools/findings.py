@@ -1,0 +1,145 @@
+"""Any exam's result in the device's English words, for the panel and the exports. MicroPython runs it too."""
+
+from abi.ui.results import common
+from abi.ui.wording import Wording
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from abi.types import Record
+
+NO_VALUE = "–"
+# A key, its name, its unit in UCUM, its unit in print, and its decimals.
+PRESSURES = (
+    ("systolic", "Systolic", "mm[Hg]", "mmHg", 0),
+    ("diastolic", "Diastolic", "mm[Hg]", "mmHg", 0),
+    ("mean", "Mean", "mm[Hg]", "mmHg", 0),
+    ("pulse_rate", "Pulse", "/min", "/min", 0),
+)
+LIMB_FIGURES = (
+    ("amplitude_mmhg", "Pulse amplitude", "mm[Hg]", "mmHg", 2),
+    ("upstroke_ms", "Upstroke time", "ms", "ms", 0),
+    ("map_percent", "%MAP", "%", "%", 0),
+    ("diastolic_amplitude_mmhg", "Diastolic by amplitude", "mm[Hg]", "mmHg", 0),
+    ("diastolic_transit_mmhg", "Diastolic by transit time", "mm[Hg]", "mmHg", 0),
+)
+LEG_FIGURES = (
+    ("pwv_m_s", "Brachial-ankle pulse wave velocity", "m/s", "m/s", 1),
+    ("index_fall_percent", "Fall in the index", "%", "%", 0),
+    ("ankle_fall_mmhg", "Fall in ankle pressure", "mm[Hg]", "mmHg", 0),
+)
+RESEARCH_FIGURES = (
+    ("central_systolic", "Central systolic", "mm[Hg]", "mmHg", 0),
+    ("central_diastolic", "Central diastolic", "mm[Hg]", "mmHg", 0),
+    ("central_pulse_pressure", "Central pulse pressure", "mm[Hg]", "mmHg", 0),
+    ("augmentation_percent", "Augmentation", "%", "%", 0),
+    ("ejection_ms", "Ejection time", "ms", "ms", 0),
+    ("stroke_volume_ml", "Stroke volume", "mL", "mL", 0),
+    ("cardiac_output_l_min", "Cardiac output", "L/min", "L/min", 1),
+    ("resistance_dyn_s_cm5", "Vascular resistance", "dyn.s/cm5", "dyn.s/cm5", 0),
+    ("compliance_ml_mmhg", "Compliance", "mL/mm[Hg]", "mL/mmHg", 2),
+)
+
+_words = Wording("en")
+
+
+def text(section: str, code: str) -> str:
+    """A code that these words lack, as from newer firmware, stands for itself."""
+    return _words.section(section).get(code, code[:1].upper() + code[1:].replace("_", " "))
+
+
+def exam_name(exam: str) -> str:
+    return "Ankle-brachial index" if exam == "abi" else text("menu", exam.replace("-", "_"))
+
+
+def reason(code: str) -> str:
+    return text("reason", code).split("|")[0]
+
+
+def number(value: "float | None", decimals: int = 0) -> str:
+    """Halves go up, as on the paper."""
+    return (
+        NO_VALUE if value is None else "%.*f" % (decimals, (value * 10**decimals + 0.501) // 1 / 10**decimals)
+    )
+
+
+def sites(result: "Record") -> list[str]:
+    named = common.sites(result)
+    return named + [site for site in result["limbs"] if site not in named]
+
+
+def index_of(result: "Record", leg: "Record") -> "tuple[str, float | None]":
+    """The name and the value of the index that this leg was judged by."""
+    if "tbi" in leg:
+        return "TBI", leg["tbi"]
+    return "ABI after exercise" if result["exam"] == "exercise" else "ABI", leg["abi"]
+
+
+def verdict(leg: "Record") -> str:
+    """It opens with REFER for every referred leg, and then never says normal."""
+    category = leg["category"].replace("_", " ")
+    if not leg["refer"]:
+        return str(category)
+    return "REFER" if category == "normal" else "REFER (%s)" % category
+
+
+def summarise(result: "Record") -> "Record":
+    """The legs' verdicts, tables that each begin with their headings, and sentences."""
+    legs = []
+    for side in common.sides(result):
+        leg = result["legs"][side]
+        name, index = index_of(result, leg)
+        legs.append(
+            {
+                "name": text("site", side),
+                "index": "no " + name if index is None else "%s %.2f" % (name, index),
+                "verdict": verdict(leg),
+                "refer": leg["refer"],
+                "reasons": [reason(code) for code in leg["reasons"]],
+            }
+        )
+    limbs = [(site, result["limbs"][site]) for site in sites(result)]
+    waves = [(site, result["waves"][site]) for site, _ in limbs if site in result.get("waves", ())]
+    tables = [
+        _table("", limbs, PRESSURES + LIMB_FIGURES),
+        _table("", [(side, result["legs"][side]) for side in common.sides(result)], LEG_FIGURES),
+        _table("Research estimates, not for diagnosis", waves, RESEARCH_FIGURES),
+    ]
+    return {"legs": legs, "tables": [table for table in tables if table[1:]], "notes": notes(result)}
+
+
+def notes(result: "Record") -> list[str]:
+    """What is missing and why, and the findings that belong to no leg."""
+    found = []
+    for site in sites(result):
+        status, wave = result["limbs"][site]["status"], result.get("waves", {}).get(site)
+        if status not in ("ok", "wave_only"):
+            found.append("%s: no reading. %s." % (text("site", site), reason(status)))
+        for code in [wave["status"]] + wave["notes"] if wave else ():
+            if code != "ok":
+                found.append("%s: %s" % (text("site", site), text("paper_wave", code)))
+    if any(wave["missing"] for wave in result.get("waves", {}).values()):
+        found.append(text("paper_wave", "details"))
+    arms = result.get("arms", {})
+    if arms.get("pressure_class"):
+        found.append("Arm pressure: %s." % text("pressure_class", arms["pressure_class"]))
+    if arms.get("differ"):
+        found.append(
+            "The arms are %s mmHg apart: an arm's artery may be narrowed." % number(arms["difference_mmhg"])
+        )
+    if result.get("irregular_rhythm"):
+        found.append("The rhythm was irregular, so the pressures are less certain.")
+    if result.get("method") in ("dewi", "meza"):
+        found.append("Method: %s." % text("preferences", result["method"]))
+    return found
+
+
+def _table(
+    title: str, places: "list[tuple[str, Record]]", figures: "tuple[tuple[str, str, str, str, int], ...]"
+) -> list[list[str]]:
+    """A column a place, and a row for each figure that some place has."""
+    return [[title] + [text("site", place) for place, _ in places]] + [
+        [name if name[0] == unit else name + ", " + unit]
+        + [number(values.get(key), decimals) for _, values in places]
+        for key, name, _, unit, decimals in figures
+        if any(values.get(key) is not None for _, values in places)
+    ]

@@ -1,0 +1,66 @@
+"""Every file of the page, by its relative address. The server and the exported folder hold the same."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from abi import VERSION
+from abi.exams import EXAMS
+from abi.ui.wording import Wording
+from abi_tools.analysis import exams as analyses
+from abi_tools.errors import UserError
+from abi_tools.findings import exam_name
+from abi_tools.micropython.install import LOADER, WASM, package_folder
+from abi_tools.micropython.runner import project_files
+from abi_tools.paths import TOOLS
+from abi_tools.recording.text import LARGEST_FILE_MB
+from abi_tools.sim.faults import FAULTS
+from abi_tools.sim.patient import PATIENTS
+from abi_tools.simulator import entry_scripts, load_profile
+
+_DEVICE_FILE = "device.json"
+_RUN_IN_THE_PAGE = ("panel/__init__.py", "panel/session.py", "findings.py")
+
+
+def site_files(board: str, has_server: bool) -> dict[str, bytes]:
+    """Scripts end in .js, since not every static server knows that .mjs is JavaScript."""
+    device = _device(board, has_server)
+    runtime = package_folder()
+    return {
+        **{path.name: path.read_bytes() for path in (TOOLS / "panel" / "web").iterdir()},
+        "interpreter.js": (TOOLS / "micropython" / "interpreter.mjs").read_bytes(),
+        "micropython.js": (runtime / LOADER).read_bytes(),
+        "micropython.wasm": (runtime / WASM).read_bytes(),
+        _DEVICE_FILE: json.dumps(device).encode(),
+    }
+
+
+def export(board: str, folder: Path) -> None:
+    """Only an empty folder, or an earlier export, is written to."""
+    if folder.exists() and not folder.is_dir():
+        raise UserError(f"{folder} is a file; --export takes a folder")
+    if any(folder.glob("[!.]*")) and not all((folder / name).exists() for name in (_DEVICE_FILE, "lcd.js")):
+        raise UserError(f"{folder} holds other files; name a new or empty folder")
+    files = site_files(board, has_server=False)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+
+
+def _device(board: str, has_server: bool) -> dict[str, Any]:
+    sources = project_files()
+    sources.update({f"/lib/abi_tools/{name}": (TOOLS / name).read_bytes() for name in _RUN_IN_THE_PAGE})
+    exams = {name: exam_name(name) for name in EXAMS}
+    return {
+        "version": VERSION,
+        "has_server": has_server,
+        "largest_file_mb": LARGEST_FILE_MB,
+        "scripts": entry_scripts(),
+        "profile": load_profile(board),
+        "sources": {path: content.decode() for path, content in sources.items()},
+        "sites": Wording("en").section("site"),
+        "patients": {name: name.replace("_", " ").capitalize() for name in PATIENTS},
+        "exams": exams,
+        "analyses": {name: title for name, title in exams.items() if name in analyses.EXAMS.values()},
+        "faults": {name: text[0].upper() + text[1:] for name, (text, _) in FAULTS.items()},
+    }

@@ -1,0 +1,30 @@
+// Everything reaches the page as text nodes, so no file's name or content can become markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+/** Leaves a text that is already right alone, so that a screen reader does not repeat it. */
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+export function fillSelect(select, titles, chosen) {
+  select.replaceChildren(...Object.entries(titles).map(([name, title]) => new Option(title, name)));
+  if (chosen in titles) select.value = chosen;
+}
+
+/** A cleared drawing context in CSS pixels, as sharp as the display. */
+export function surface(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  canvas.width = Math.round(width * devicePixelRatio);
+  canvas.height = Math.round(height * devicePixelRatio);
+  const context = canvas.getContext("2d");
+  context.scale(devicePixelRatio, devicePixelRatio);
+  return { context, width, height };
+}

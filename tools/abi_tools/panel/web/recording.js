@@ -1,0 +1,114 @@
+// A dropped recording goes through the firmware's analysis, in an interpreter of its own.
+
+import { drawPressures } from "./chart.js";
+import { byId, element, fillSelect } from "./dom.js";
+import { readPlainCsv } from "./plain_csv.js";
+import { Python } from "./python.js";
+
+const FRAMES_PATH = "/frames";
+const MOST_POINTS = 6000;
+
+async function readOnServer(file) {
+  const address = `read?${new URLSearchParams({ rate: byId("rate").value.trim() })}`;
+  const response = await fetch(address, { method: "POST", body: await file.arrayBuffer() }).catch(() => {
+    throw new Error("“abi panel” does not answer; is it still running?");
+  });
+  if (!response.ok) throw new Error(`the server refused it (${response.statusText})`);
+  const { error, sites, frames } = await response.json();
+  if (error) throw new Error(error);
+  return { sites, frames: new Int32Array(Uint8Array.from(atob(frames), (byte) => byte.charCodeAt(0)).buffer) };
+}
+
+async function analyse(device, file, exam) {
+  if (file.size > device.largest_file_mb * 1e6) {
+    throw new Error(`the file is larger than the limit of ${device.largest_file_mb} MB`);
+  }
+  const recording = device.has_server ? await readOnServer(file) : readPlainCsv(await file.text());
+  const python = new Python({ ...device.sources, [FRAMES_PATH]: new Uint8Array(recording.frames.buffer) });
+  try {
+    const result = await python.call("abi_tools.analysis.replay", "replay_file", exam, recording.sites, {}, FRAMES_PATH);
+    return { ...recording, findings: await python.call("abi_tools.findings", "summarise", result) };
+  } finally {
+    python.close();
+  }
+}
+
+function table([headings, ...rows]) {
+  const head = element("thead", "", element("tr", "", ...headings.map((text) => element(text ? "th" : "td", "", text))));
+  const row = ([name, ...cells]) => element("tr", "", element("th", "", name), ...cells.map((text) => element("td", "", text)));
+  return element("table", "", head, element("tbody", "", ...rows.map(row)));
+}
+
+function chart({ sites, frames }, siteNames) {
+  const count = frames.length / sites.length;
+  const stride = Math.ceil(count / MOST_POINTS);
+  const cuffs = sites.filter((site) => site !== "ecg");
+  const series = cuffs.map((site) =>
+    Array.from({ length: Math.floor(count / stride) }, (_, point) => [
+      (point * stride) / 100,
+      frames[point * stride * sites.length + sites.indexOf(site)] / 100,
+    ]),
+  );
+  const canvas = element("canvas", "pressures");
+  Object.assign(canvas, { role: "img", ariaLabel: "The recording's cuff pressures over time" });
+  new ResizeObserver(() => drawPressures(canvas, series)).observe(canvas);
+  const names = cuffs.map((site, at) => element("li", `cuff-${at % 4}`, element("span", "name", siteNames[site] ?? "Cuff")));
+  return element("div", "", canvas, element("ul", "legend", ...names));
+}
+
+function report({ legs, tables, notes }) {
+  const verdicts = legs.map(({ name, index, verdict, refer, reasons }) =>
+    element(
+      "div",
+      refer ? "leg refer" : "leg",
+      element("strong", "", `${name}: ${verdict}, ${index}`),
+      element("p", "", reasons.join(". ")),
+    ),
+  );
+  const sentences = legs.length + tables.length + notes.length ? notes : ["It has no cuff that this exam reads."];
+  return element("div", "findings", ...verdicts, ...tables.map(table), ...sentences.map((text) => element("p", "", text)));
+}
+
+export function offerRecordings(device) {
+  const output = byId("recording-result");
+  let files = [];
+  let turn = 0;
+
+  async function show(chosen) {
+    files = chosen;
+    const myTurn = ++turn;
+    output.replaceChildren();
+    for (const file of chosen) {
+      const body = element("div", "outcome", element("p", "", "Analysing…"));
+      output.append(element("article", "", element("h3", "", file.name), body));
+      try {
+        const analysed = await analyse(device, file, byId("recorded-exam").value);
+        body.replaceChildren(report(analysed.findings), chart(analysed, device.sites));
+      } catch (error) {
+        const cause = error instanceof DOMException ? "it is a folder, or it has changed on disk" : error.message;
+        body.replaceChildren(element("p", "error", `Cannot read this file: ${cause}.`));
+      }
+      if (turn !== myTurn) return;
+    }
+  }
+
+  fillSelect(byId("recorded-exam"), device.analyses);
+  byId("rate-field").hidden = !device.has_server;
+  byId("recorded-exam").onchange = byId("rate").onchange = () => show(files);
+  byId("file").onchange = (event) => {
+    show([...event.target.files]);
+    event.target.value = ""; // The same file may be chosen again, once it is mended.
+  };
+  addEventListener("dragover", (event) => {
+    event.preventDefault();
+    byId("drop").classList.add("over");
+  });
+  addEventListener("dragleave", () => byId("drop").classList.remove("over"));
+  addEventListener("drop", (event) => {
+    event.preventDefault();
+    byId("drop").classList.remove("over");
+    if (!event.dataTransfer.files.length) return;
+    show([...event.dataTransfer.files]);
+    byId("drop").scrollIntoView();
+  });
+}
