@@ -100,7 +100,7 @@ class Device:
         chip.release_modules()
 
     def mark_cycle(self, running: bool) -> None:
-        if running == self._cycle_marked or self.supervisor.holds_pressure():
+        if running == self._cycle_marked or not self.supervisor.has_settled():
             return
         self._cycle_marked = running
         try:

@@ -61,9 +61,12 @@ def sensor_jump(supervisor: "Supervisor", frame: "Frame") -> "str | None":
             return None
         supervisor.suspect = supervisor.jumped
         return "sensor_implausible"
-    allowed = limits.JUMP_RATIO * supervisor.gap_slots
+    slack_allowed = limits.SLACK_JUMP_RATIO * supervisor.gap_slots
     for index in range(len(frame.ratios)):
-        if abs(frame.ratios[index] - supervisor.last_ratios[index]) > allowed:
+        jump = abs(frame.ratios[index] - supervisor.last_ratios[index])
+        if jump > slack_allowed and (
+            frame.cmmhg[index] < limits.VENTED_CMMHG or jump > limits.JUMP_RATIO * supervisor.gap_slots
+        ):
             supervisor.jumped, supervisor.jumped_ms = index, supervisor.cycle_ms
     return None
 

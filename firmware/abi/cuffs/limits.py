@@ -10,6 +10,7 @@ CYCLE_MS = const(150_000)
 FIXED_BLEED_CYCLE_MS = const(100_000)
 REST_MS = const(30_000)
 EXHAUST_MS = const(10_000)
+SETTLE_MS = const(1000)
 
 # A pump must gain this much in this time; an empty cuff first has slack to fill.
 RISE_CMMHG = const(400)
@@ -26,6 +27,8 @@ LEAK_CMMHG_PER_MS = const(1)
 
 STUCK_MS = const(1000)
 JUMP_RATIO = const(350)  # 4.5 mmHg in one frame: air in a cuff cannot do that.
+SLACK_JUMP_RATIO = const(175)  # A slack cuff gives way, so its pressure moves more slowly still.
+ZEROED_CMMHG = const(200)
 JUMP_WAIT_MS = const(20)
 TWIN_RATIO = const(8)  # 0.1 mmHg: two sensors are never this alike for long.
 TWIN_FRAMES = const(150)

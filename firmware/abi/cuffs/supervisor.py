@@ -66,7 +66,9 @@ class Supervisor:
             raise AlarmError("firmware_fault")
         if self.battery.percent() < limits.CHARGE_FOR_EXAM_PERCENT:
             raise AlarmError("battery_low")
-        for watch in self.watches:
+        for index, watch in enumerate(self.watches):
+            if abs(frame.cmmhg[index]) > limits.ZEROED_CMMHG:  # It has changed since it was zeroed.
+                raise AlarmError("cannot_zero", index)
             watch.cuff.release()
             watch.restart()
         self.cycle_ms = self.lost_frames = 0
@@ -103,6 +105,10 @@ class Supervisor:
     def holds_pressure(self) -> bool:
         """Whether a cuff holds pressure, or might."""
         return self.in_cycle or self._pressure_seen or self._blind_ms > 0
+
+    def has_settled(self) -> bool:
+        """Whether the cuffs have read empty for long enough to be so, even if a sensor reads low."""
+        return not self.holds_pressure() and self.rest_left_ms <= limits.REST_MS - limits.SETTLE_MS
 
     def sensing_fault(self, frame: "Frame") -> "str | None":
         """Why the frame's pressures cannot be believed."""

@@ -14,7 +14,7 @@ LOWEST_RATIO = const(330)
 HIGHEST_RATIO = const(31_800)
 
 _UNCALIBRATED_ZERO_CMMHG = const(1100)  # The data sheet's 9.4 mmHg, and the ADC's share.
-_CALIBRATED_ZERO_CMMHG = const(400)
+_CALIBRATED_ZERO_CMMHG = const(300)
 
 
 class Mpx5050gp:

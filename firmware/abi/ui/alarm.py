@@ -1,5 +1,6 @@
 """The alarm screen. It stays, and sounds, until the nurse acknowledges it."""
 
+from abi import const
 from abi.drivers.buttons import START
 from abi.ui import sounds
 
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
 # Alarms that send the nurse to the patient, and ones that can wait. Any other is a fault.
 _DANGERS = ("not_venting", "over_pressure", "unasked_rise", "no_fall", "time_limit", "emergency_stop")
 _NOTICES = ("paper_out", "battery_low", "settings_damaged", "calibration_damaged", "storage_failed")
+# A press this early was meant for the screen before.
+_UNREAD_FRAMES = const(45)
 
 
 def run(device: "Device") -> "Task":
@@ -22,7 +25,8 @@ def run(device: "Device") -> "Task":
     words = device.words
     lines = words.lines("alarm." + name, limb=words.text("site." + site) if site else "")
     device.lcd.show(lines + [""] * (3 - len(lines)) + words.lines("alarm.acknowledge"))
-    yield
+    for _ in range(_UNREAD_FRAMES):
+        yield
     while device.key != START or not device.supervisor.acknowledge():
         yield
     device.buzzer.play("")

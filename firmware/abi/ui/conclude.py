@@ -42,7 +42,7 @@ def _store(device: "Device", record: "Record") -> "Task":
 
     time = yield from Calendar(device).checked_now()
     record["time"], record["device"] = time and time[:5], device_id()
-    while device.supervisor.holds_pressure():
+    while not device.supervisor.has_settled():
         yield
     try:
         History(device.flash).add(record)

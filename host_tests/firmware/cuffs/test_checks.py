@@ -10,9 +10,9 @@ INFLATING_S = 5
 DEFLATING_S = 18
 
 
-def during_exam(fault, at_s):
+def during_exam(fault, at_s, **more):
     def scenario():
-        bedside = Bedside(board="pico-3cuff").start()
+        bedside = Bedside(board="pico-3cuff", **more).start()
         bedside.wait(at_s)
         bedside.inject(fault)
         return bedside
@@ -66,7 +66,9 @@ CASES = [
     case("sensor_range", "SR-10", during_exam("sensor_open", INFLATING_S), "sensor_open", 0.05),
     case("sensor_range", "SR-10", during_exam("sensor_shorted", INFLATING_S), "sensor_shorted", 0.05),
     case("sensor_jump", "SR-11", during_exam("sensor_gain", INFLATING_S), "sensor_implausible", 0.05),
-    case("sensor_twins", "SR-11", during_exam("inputs_bridged", 0), "sensor_implausible", 6),
+    case(
+        "sensor_twins", "SR-11", during_exam("inputs_bridged", 0, calibrated=False), "sensor_implausible", 6
+    ),
     case("adcs_agree", "SR-11", during_exam("adc_gain", INFLATING_S), "adc_disagree", 0.05),
     case("adc", "SR-12", during_exam("adc_absent", INFLATING_S), "adc_absent", 0.05),
     case("adc", "SR-12", during_exam("adc_never_ready", INFLATING_S), "adc_slow", 0.06),

@@ -209,3 +209,24 @@ def test_a_dead_lcd_and_a_dead_printer_do_not_delay_venting():
     bedside.simulation.press("stop")
     bedside.wait(0.06)
     assert bedside.outputs_are_off()
+
+
+@pytest.mark.requirement("SR-22")
+def test_a_press_that_was_meant_for_the_screen_before_acknowledges_nothing():
+    bedside = Bedside().ready()
+    bedside.inject("exception")
+    bedside.press("start")
+    assert bedside.alarm() == "firmware_fault"
+
+
+@pytest.mark.requirement("SR-11")
+@pytest.mark.parametrize("frames_from_pump_start", [-15, -3, -2, -1, 0, 1, 20])
+def test_a_sensor_that_loses_gain_around_its_zeroing_gives_no_reading(frames_from_pump_start):
+    rehearsal, frames = Bedside(board="pico-2cuff", seed=3).start(), 0
+    while not rehearsal.rig.actuators_powered():
+        rehearsal.simulation.step()
+        frames += 1
+    bedside = Bedside(board="pico-2cuff", seed=3).start()
+    assert bedside.rig.sensors[1].offset_mmhg < -4.5  # So low that the lost gain hardly moves the zero.
+    bedside.inject("sensor_gain", (frames + frames_from_pump_start) / 100)
+    assert bedside.finish()["alarm"] in ("cannot_zero", "sensor_implausible")
