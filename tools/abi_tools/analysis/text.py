@@ -3,28 +3,30 @@
 from collections.abc import Sequence
 from typing import Any
 
+from abi.ui.results import common
 from abi.ui.wording import Wording
+from abi_tools import findings
 
 NO_VALUE = "-"
+ENGLISH = Wording("en")
 
 
 def words(code: str, section: str = "reason", **values: object) -> str:
     """A status, reason or class as the device's screen says it in English, on one line."""
-    wording = Wording("en")
-    if code not in wording.section(section):
+    if code not in ENGLISH.section(section):
         return code.replace("_", " ")
-    text, *more = filter(None, wording.lines(f"{section}.{code}", **values))
+    text, *more = filter(None, ENGLISH.lines(f"{section}.{code}", **values))
     for line in more:
         text += (". " if line[0].isupper() and text[-1] not in ".:" else " ") + line
     return text
 
 
 def site_name(site: str) -> str:
-    return site.replace("_", " ").capitalize()
+    return findings.text("site", site)
 
 
 def figure(value: float | None, decimals: int = 0) -> str:
-    return NO_VALUE if value is None else f"{value:.{decimals}f}"
+    return NO_VALUE if value is None else findings.number(value, decimals)
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
@@ -64,12 +66,9 @@ def leg_lines(legs: dict[str, dict[str, Any]], index_name: str = "ABI") -> list[
     lines = []
     for side, leg in legs.items():
         index = "no index" if leg["abi"] is None else f"{index_name} {leg['abi']:.2f}"
-        if leg["refer"]:
-            reassuring = leg["category"] in ("normal", "no_reading")
-            lines.append(
-                f"{side.capitalize()} leg: REFER, {index}" + ("" if reassuring else f", {leg['category']}")
-            )
-            lines += [f"  - {words(reason)}" for reason in leg["reasons"]]
-        else:
-            lines.append(f"{side.capitalize()} leg: {index}, {leg['category'].replace('_', ' ')}")
+        parts = [words("refer", "verdict").upper(), index] if leg["refer"] else [index]
+        if (verdict := common.verdict(leg)) not in ("refer", "no_reading"):
+            parts.append(words(verdict, "verdict").lower())
+        lines.append(f"{site_name(side)}: {', '.join(parts)}")
+        lines += [f"  - {words(reason)}" for reason in leg["reasons"] if leg["refer"]]
     return lines

@@ -3,10 +3,13 @@
 import argparse
 import json
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from abi.clinical.codes import METHODS
+from abi.clinical.earlier import digest
 from abi_tools.analysis.exams import EXAMS, presentation
 from abi_tools.analysis.run import Options, Result, analyze, analyze_in_detail, analyze_on
 from abi_tools.arguments import within
@@ -18,6 +21,14 @@ from abi_tools.settings_file import read_settings
 
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _PLOT_FOLDER = "build"
+_FOLLOW_UPS = ("exercise", "toe", "pulse-return")
+_DETAILS = {
+    "height_cm": within(float, 100, 230),
+    "age_years": within(float, 10, 120),
+    "weight_kg": within(float, 20, 300),
+}
+
+Analyzer = Callable[[Recording, str, Options], Result]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="*", metavar="FILE", help="CSV with time_s and one <site>_mmhg column a cuff")
     add("--json", action="store_true", help="print one line of JSON a file")
     add("--exam", choices=EXAMS, help="the protocol that was recorded (default: abi)")
+    add("--resting", type=Path, metavar="FILE", help="the resting ABI exam before an exercise or toe exam")
     add("--method", choices=METHODS, help="the estimator (default: that of --settings, else 'default')")
     rate = within(float, LOWEST_RATE_HZ, HIGHEST_RATE_HZ)
     add("--rate", type=rate, metavar="HZ", help="samples a second, for files with no time column")
@@ -35,9 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("fitted", "paper"),
         help="for the stepped exam: fitted to each site (the default), or Elbischger's for the wrist",
     )
-    add("--height", type=within(float, 100, 230), metavar="CM", help="gives the pulse wave velocity")
-    add("--age", type=within(float, 10, 120), metavar="YEARS", help="for the pulse-wave exam")
-    add("--weight", type=within(float, 20, 300), metavar="KG", help="for the pulse-wave exam")
+    add("--height", type=_DETAILS["height_cm"], metavar="CM", help="gives the pulse wave velocity")
+    add("--age", type=_DETAILS["age_years"], metavar="YEARS", help="for the pulse-wave exam")
+    add("--weight", type=_DETAILS["weight_kg"], metavar="KG", help="for the pulse-wave exam")
     add(
         "--plot",
         nargs="?",
@@ -56,12 +68,22 @@ def run(args: argparse.Namespace) -> int:
     pictures = _picture_paths(Path(args.plot), args.files) if args.plot else [None] * len(args.files)
     failed = False
     with ExitStack() as stack:
-        runtime = stack.enter_context(MicroPython()) if args.runtime == "micropython" else None
+        analyzer: Analyzer = analyze
+        if args.runtime == "micropython":
+            analyzer = partial(analyze_on, stack.enter_context(MicroPython()))
+        if args.resting:
+            given["earlier"] = _resting_exam(args.resting, args.rate, given, analyzer)
         for name, picture in zip(args.files, pictures):
             shown = name if name.isprintable() else ascii(name)
             try:
                 recording = read_recording(Path(name), args.rate)
                 options = _recorded_options(Path(name)) | given
+                exam = options.pop("exam", "abi")
+                if exam == "exercise" and not options.get("earlier"):
+                    raise UserError("an exercise exam is judged against rest; give that exam with --resting")
+                if args.resting and exam not in _FOLLOW_UPS:
+                    raise UserError(f"--resting goes with --exam {', '.join(_FOLLOW_UPS)}")
+                result = _result(analyzer, recording, exam, options)
             except UserError as error:
                 failed = True
                 if args.json:
@@ -69,15 +91,33 @@ def run(args: argparse.Namespace) -> int:
                 else:
                     print(f"abi: {shown}: {error}", file=sys.stderr)
                 continue
-            exam = options.pop("exam", "abi")
-            if runtime:
-                result = analyze_on(runtime, recording, exam, options)
-            else:
-                result = analyze(recording, exam, options)
             print(_as_json(name, result) if args.json else _as_text(shown, exam, result), flush=True)
             if picture:
                 _draw(picture, shown, recording, exam, options)
     return int(failed)
+
+
+def _result(analyzer: Analyzer, recording: Recording, exam: str, options: Options) -> Result:
+    """As on the device, a fault in the analysis costs this exam and no other."""
+    try:
+        return analyzer(recording, exam, options)
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}".strip().splitlines()[-1]
+        raise UserError(f"the {exam} analysis failed on this recording and its settings ({cause})") from None
+
+
+def _resting_exam(path: Path, rate_hz: float | None, given: Options, analyzer: Analyzer) -> Result:
+    """What the device would remember of it."""
+    try:
+        recorded = _recorded_options(path)
+        if recorded.get("exam", "abi") != "abi":
+            raise UserError(f"it is a recording of the {recorded['exam']} exam, not of a resting ABI")
+        result = _result(analyzer, read_recording(path, rate_hz), "abi", recorded | given)
+        if not result["legs"]:
+            raise UserError("a resting exam needs an ankle column, such as right_ankle_mmhg")
+    except UserError as error:
+        raise UserError(f"{path}: {error}") from None
+    return digest(result)
 
 
 def _given_options(args: argparse.Namespace) -> Options:
@@ -102,6 +142,12 @@ def _read_options(path: Path) -> Options:
     options = read_settings(path)
     if options.get("exam", "abi") not in list(EXAMS):
         raise UserError(f"{path}: exam must be one of {', '.join(EXAMS)}")
+    for key, parse in _DETAILS.items():
+        try:
+            if options.get(key) is not None:
+                options[key] = parse(str(options[key]))
+        except argparse.ArgumentTypeError as error:
+            raise UserError(f"{path}: {key}: {error}") from None
     return options
 
 

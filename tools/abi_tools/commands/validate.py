@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import importlib.util
 import json
 import sys
 from dataclasses import asdict
@@ -19,7 +20,8 @@ from abi_tools.validation.scores import Outcomes, score
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser, seed=0)
     add = parser.add_argument
-    add("--exam", choices=EXAMS, default="abi", help="another exam has a report of its own (default: abi)")
+    exams = ["abi", *(exam for exam in EXAMS if importlib.util.find_spec(_report_module(exam)))]
+    add("--exam", choices=exams, default="abi", help="another exam has a report of its own (default: abi)")
     add("--method", action="append", choices=METHODS, help="only this method; may be repeated")
     add("--settings", type=Path, metavar="FILE", help="ratios or thresholds from `abi fit`")
     add(
@@ -32,9 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the scores as JSON")
 
 
+def _report_module(exam: str) -> str:
+    return f"abi_tools.validation.{EXAMS[exam]}"
+
+
 def run(args: argparse.Namespace) -> int:
     if args.exam != "abi":
-        return importlib.import_module(f"abi_tools.validation.{EXAMS[args.exam]}").report(args) or 0
+        return importlib.import_module(_report_module(args.exam)).report(args) or 0
     options = read_settings(args.settings) if args.settings else {}
     origin, samples = chosen_samples(args)
     args.out.mkdir(parents=True, exist_ok=True)

@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from abi_tools.analysis.text import leg_lines, limb_lines, site_name, words
+from abi.ui.results import common
+from abi.ui.results.abi_screens import arm_pages
+from abi_tools.analysis.text import ENGLISH, leg_lines, limb_lines, site_name
 from abi_tools.recording import RATE_HZ, Recording
 
 if TYPE_CHECKING:
@@ -24,15 +26,10 @@ def describe(result: dict[str, Any]) -> list[str]:
     notes = leg_lines(result["legs"])
     for side, leg in result["legs"].items():
         if leg["pwv_m_s"]:
-            notes.append(f"Brachial-ankle pulse wave velocity, {side}: {leg['pwv_m_s']:.1f} m/s")
-    arms = result["arms"]
-    if arms["pressure_class"]:
-        notes.append(f"Arm pressure: {words(arms['pressure_class'], 'pressure_class')}")
-    if arms["difference_mmhg"] is not None:
-        warning = "; an arm's artery may be narrowed" if arms["differ"] else ""
-        notes.append(f"The arms differ by {arms['difference_mmhg']:.0f} mmHg{warning}")
-    if result["irregular_rhythm"]:
-        notes.append("The rhythm is irregular, so the pressures are less certain")
+            speed = ENGLISH.text("paper_abi.wave_speed", speed=f"{leg['pwv_m_s']:.1f}")
+            notes.append(f"{site_name(side)}. {speed}")
+    for page in arm_pages(ENGLISH, result):
+        notes += "\n".join(page).replace("\n ", " ").splitlines()  # An indented line goes on from the last.
     return limb_lines(result["limbs"], _LIMB_EXTRAS) + ([""] + notes if notes else [])
 
 
@@ -47,9 +44,7 @@ def plot(figure: "Figure", recording: Recording, analysis: Any, result: dict[str
         _plot_beats(beats, recording.column(site), limb)
         _plot_envelope(envelope, limb)
         if reading["status"] == "ok":
-            outcome = (
-                f"{reading['systolic']:.0f}/{reading['diastolic']:.0f} mmHg, {reading['pulse_rate']:.0f}/min"
-            )
+            outcome = f"{common.pressure_text(reading)} mmHg, {common.whole(reading['pulse_rate'])}/min"
             for key, colour in _MARKS:
                 trace.axhline(reading[key], color=colour, linewidth=0.7, linestyle="--")
                 envelope.axvline(reading[key], color=colour, linewidth=1, linestyle="--", label=key)
