@@ -15,6 +15,7 @@ _TRANSFER = {
 _LEAST_EJECTION_SHARE = 0.7
 _ADULT_YEARS = 18
 _BELIEVED_STROKE_ML = (20, 200)
+_LEAST_OUTPUT_ML_MIN = 1500
 _DYN_S_CM5 = 80  # in one mmHg a litre a minute
 
 
@@ -44,7 +45,8 @@ def stroke_volume_ml(
     surface_m2 = 0.007184 * weight_kg**0.425 * height_cm**0.725  # Du Bois
     volume_ml = -6.6 + 0.25 * (ejection_ms - 35) - 0.62 * pulse_rate + 40.4 * surface_m2 - 0.51 * age_years
     least_ml, most_ml = _BELIEVED_STROKE_ML
-    return float(volume_ml) if age_years >= _ADULT_YEARS and least_ml <= volume_ml <= most_ml else None
+    believed = least_ml <= volume_ml <= most_ml and volume_ml * pulse_rate >= _LEAST_OUTPUT_ML_MIN
+    return float(volume_ml) if believed and age_years >= _ADULT_YEARS else None
 
 
 def circulation(

@@ -2,8 +2,8 @@
 
 from abi import const
 from abi.clinical.central import circulation, could_be_ejection, stroke_volume_ml, to_aorta
-from abi.core.arrays import floats, median, np
-from abi.core.ensemble import FRAME_MS, Ensemble, find_beats
+from abi.core.arrays import floats, np
+from abi.core.ensemble import FRAME_MS, Ensemble
 from abi.core.harmonics import filtered
 from abi.core.landmarks import Landmarks
 from abi.core.plateaus import BLOCK_FRAMES
@@ -29,8 +29,8 @@ STATUSES = (
 )
 # About a wave that is "ok".
 NOTES = (
+    "high_hold",  # over the diastolic reading, though within that reading's own error
     "no_notch",  # so no ejection time, and nothing that rests on it
-    "no_shoulder",  # so no augmentation index
     "out_of_range",  # of the stroke volume's regression
     "damped",  # a slow rise: a narrowed artery or a slack cuff lies between the aorta and this wave
 )
@@ -50,13 +50,11 @@ VALUES = (
     ("hold_mmhg", 1),
 )
 
-_ABOVE_DIASTOLIC_CMMHG = const(500)  # the mean error that ISO 81060-2 allows the reading
+_ABOVE_DIASTOLIC_CMMHG = const(800)  # the scatter that ISO 81060-2 allows the reading
 _STEEPEST_CMMHG_S = const(70)
-_FAINTEST_UMMHG = const(200)
+_FAINTEST_RISE_CMMHG = const(14)  # in 60 ms: a pulse of about 0.2 mmHg
 _FEWEST_BEATS = const(3)
-_SAME_RATE = 0.2
 _MOST_NOISE = 0.03
-_MOST_NOISE_FOR_SHOULDER = 0.02
 _SLOWEST_RISE_MS = const(115)
 _PICTURE_POINTS = const(48)
 
@@ -64,7 +62,8 @@ _PICTURE_POINTS = const(48)
 class HeldWave:
     """After `read`, as far as it got: the hold's `span_ms`, its `ensemble`, the `limb` and `aorta` waves."""
 
-    def __init__(self, artery: str, options: "Record") -> None:
+    def __init__(self, artery: str, options: "Record", irregular: bool = False) -> None:
+        self._irregular = irregular  # Noise gives uneven beats too: only the deflation can tell them apart.
         self._artery = artery
         self._options = options
         self.status = "no_pressure"
@@ -76,47 +75,47 @@ class HeldWave:
         self.limb: "Landmarks | None" = None
         self.aorta: "Landmarks | None" = None
         self.notch: "float | None" = None
-        self.shoulder: "float | None" = None
+        self.crests: "tuple[float, float] | None" = None
 
     def read(self, plateaus: "list[Plateau]", pressure: "Record") -> "Steps[None]":
-        """Take the highest hold under diastolic that gives a wave. If none does, the highest says why."""
-        limit_cmmhg = int(pressure["diastolic"] * 100) + _ABOVE_DIASTOLIC_CMMHG
+        """Take the hold nearest under diastolic that gives a wave. If none does, the nearest says why."""
+        diastolic_cmmhg = int(pressure["diastolic"] * 100)
+        limit_cmmhg = diastolic_cmmhg + _ABOVE_DIASTOLIC_CMMHG
+        usable = [plateau for plateau in plateaus if plateau.level_cmmhg <= limit_cmmhg]
+        usable.sort(key=lambda plateau: (plateau.level_cmmhg > diastolic_cmmhg, -plateau.level_cmmhg))
         reasons = []
-        for plateau in sorted(plateaus, key=lambda plateau: -plateau.level_cmmhg):
-            if plateau.level_cmmhg <= limit_cmmhg:
-                reason = yield from self._average(plateau, limit_cmmhg, 60000 / pressure["pulse_rate"])
-                if not reason and self.ensemble:
-                    self.values["hold_mmhg"] = plateau.level_cmmhg / 100
-                    yield from self._measure(self.ensemble, pressure)
-                    return
-                reasons += [reason] if reason != "no_hold" else []
+        for plateau in usable:
+            reason = yield from self._average(plateau, limit_cmmhg, 60000 / FRAME_MS / pressure["pulse_rate"])
+            if not reason and self.ensemble:
+                self.values["hold_mmhg"] = plateau.level_cmmhg / 100
+                if plateau.level_cmmhg > diastolic_cmmhg:
+                    self.notes.append("high_hold")
+                yield from self._measure(self.ensemble, pressure)
+                return
+            reasons += [reason] if reason != "no_hold" else []
         # A pause with the artery shut was no attempt at a hold.
         if any([limit_cmmhg < plateau.level_cmmhg < pressure["systolic"] * 100 for plateau in plateaus]):
             reasons.append("hold_too_high")
         self.status = reasons[0] if reasons else "no_hold"
 
-    def _average(self, plateau: "Plateau", limit_cmmhg: int, expected_ms: float) -> "Steps[str | None]":
+    def _average(self, plateau: "Plateau", limit_cmmhg: int, period: float) -> "Steps[str | None]":
         steady = plateau.steady_blocks()
         unhindered = [block for block in steady if plateau.upstream_levels[block] <= limit_cmmhg]
         if 2 * len(unhindered) < len(steady):
             return "gated"
-        first, end = unhindered[0] * BLOCK_FRAMES, (unhindered[-1] + 1) * BLOCK_FRAMES
+        if abs(plateau.drift_cmmhg_s()) > _STEEPEST_CMMHG_S:
+            return "no_hold"
+        first, end = plateau.span(unhindered[0], unhindered[-1])
         start_frame = plateau.end_frame - len(plateau.samples)
         self.span_ms = ((start_frame + first) * FRAME_MS, (start_frame + end) * FRAME_MS)
-        samples = plateau.samples[first:end]
-        beats = yield from find_beats(samples)
-        if len(beats) < 2 or median([beat.height_ummhg for beat in beats]) < _FAINTEST_UMMHG:
+        ensemble = self.ensemble = Ensemble(period)
+        yield from ensemble.average(plateau.samples[first:end])
+        beats = ensemble.beats
+        if ensemble.usual_rise() < _FAINTEST_RISE_CMMHG:
             return "faint"
-        if abs(median([beat.ramp_cmmhg_s for beat in beats])) > _STEEPEST_CMMHG_S:
-            return "no_hold"
-        ensemble = self.ensemble = Ensemble(beats, expected_ms)
-        yield from ensemble.average(samples)
         if len(ensemble.good) >= max(_FEWEST_BEATS, len(beats) // 3) and ensemble.noise <= _MOST_NOISE:
             return None if ensemble.is_like_a_pulse() else "unclear"
-        intervals = [beat.interval_ms for beat in beats]
-        # Noise gives uneven beats too, but not at the heart's own mean rate.
-        at_heart_rate = abs(sum(intervals) / len(intervals) / expected_ms - 1) < _SAME_RATE
-        return "uneven" if at_heart_rate and 2 * len(ensemble.on_time()) < len(beats) else "unclear"
+        return "uneven" if 2 * len(ensemble.on_time()) < len(beats) and self._irregular else "unclear"
 
     def _measure(self, ensemble: Ensemble, pressure: "Record") -> "Steps[None]":
         pulse_mmhg = pressure["systolic"] - pressure["diastolic"]
@@ -128,11 +127,11 @@ class HeldWave:
         limb = self.limb = Landmarks(shape.wave * scale + offset)
         aorta = self.aorta = Landmarks(central * scale + offset)
         yield
-        values = self.values
+        values, good = self.values, ensemble.good
         values["central_systolic"] = aorta.floor + aorta.height
         values["central_diastolic"] = aorta.floor
         values["central_pulse_pressure"] = aorta.height
-        values["pulse_rate"] = 60000 * len(ensemble.good) / sum([beat.interval_ms for beat in ensemble.good])
+        values["pulse_rate"] = 60000 / FRAME_MS * len(good) / sum([beat.length for beat in good])
         self.status = "ok"
         self.missing = [name for name in DETAILS if not self._options.get(name)]
         if limb.rise * FRAME_MS > _SLOWEST_RISE_MS:
@@ -146,13 +145,8 @@ class HeldWave:
         values["ejection_ms"] = (notch - limb.foot) * FRAME_MS
         if not self.missing:
             self._estimate_flow(pressure["mean"], pulse_mmhg)
-        if ensemble.noise <= _MOST_NOISE_FOR_SHOULDER:
-            self.shoulder = aorta.shoulder(notch - limb.foot)
-        if self.shoulder is None:
-            self.notes.append("no_shoulder")
-        else:
-            below_percent = 100 * (values["central_systolic"] - aorta.level(self.shoulder)) / aorta.height
-            values["augmentation_percent"] = below_percent if self.shoulder < aorta.peak else -below_percent
+        early, late = self.crests = aorta.crests(notch - limb.foot)
+        values["augmentation_percent"] = 100 * (aorta.level(late) - aorta.level(early)) / aorta.height
 
     def _estimate_flow(self, mean_mmhg: float, pulse_mmhg: float) -> None:
         rate = self.values["pulse_rate"]

@@ -73,7 +73,8 @@ class Analysis(abi.Analysis):
         result.update({"exam": "pulse-wave", "research_estimate": True, "waves": {}, "traces": {}})
         for site in self._sites:
             if site in self._finders:
-                wave = self.waves[site] = HeldWave(_ARTERIES[_part(site)], self._options)
+                wave = HeldWave(_ARTERIES[_part(site)], self._options, result["irregular_rhythm"])
+                self.waves[site] = wave
                 source = self._calibrating_site(site)
                 if source:
                     yield from wave.read(self._finders[site].plateaus, limbs[source])
@@ -94,7 +95,8 @@ class Analysis(abi.Analysis):
         """A wrist cuff that only held, or whose reading the arm's cuff above it has spoilt."""
         wrist, arm = self.limbs[site], self.limbs.get(_arm_above(site))
         if wrist.status != "ok":
-            return any([_part(other) == "arm" for other in self.limbs]) and bool(self._finders[site].plateaus)
+            only_waited = wrist.status == "not_inflated" or bool(self._finders[site].plateaus)
+            return only_waited and any([_part(other) == "arm" for other in self.limbs])
         if not (arm and arm.strong):
             return False
         if (

@@ -1,45 +1,53 @@
 """From the samples of a hold to one averaged beat."""
 
+from collections import namedtuple
 from math import pi
 
 from abi import const
 from abi.core.arrays import floats, median, np
-from abi.core.beats import BeatFinder
-from abi.core.stream import Stream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from abi.core.arrays import Array, Steps
-    from abi.core.beats import Beat
+
+# frame: the steepest part of the upstroke. rise: the gain over 60 ms there. length: frames to the next beat.
+Beat = namedtuple("Beat", ("frame", "rise", "length"))
 
 FRAME_MS = const(10)
 _BASELINE_FRAMES = const(200)
 _LEAD_FRAMES = const(13)  # from late diastole to the steepest rise
+_RISE_FRAMES = const(3)  # on each side
+_SHORTEST_INTERVAL = 0.55  # of the usual one
+_LEAST_RISE = 0.4  # of the usual one
 _RATE_DRIFT = 0.25
 _INTERVAL_SPREAD = 0.2
-_HEIGHT_SPREAD = 0.35
+_RISE_SPREAD = 0.35
 _LEAST_LIKENESS = 0.85
 _LEAST_FUNDAMENTAL = 0.1  # of the power
 _MOST_FUNDAMENTAL = 0.97
 _SLICE = const(100)
 
 
-def find_beats(samples: "Sequence[int]") -> "Steps[list[Beat]]":
-    """Those whose cycle the next beat closed."""
-    beats: "list[Beat]" = []
-    finder = BeatFinder(beats.append)
-    stream = Stream([finder])
-    frame = [0]
-    for at in range(len(samples)):
-        frame[0] = samples[at]
-        stream.push(frame)
-        if at % 8 == 7:
-            yield
-    yield from stream.drain()
-    yield from finder.flush()
-    return [beat for beat in beats if beat.interval_ms]
+def find_beats(signal: "Array", period: float) -> "Steps[list[Beat]]":
+    """The steepest rises first, each barring its neighbourhood, so that no dicrotic wave passes for a beat."""
+    rises = signal[2 * _RISE_FRAMES :] - signal[: -2 * _RISE_FRAMES]
+    yield
+    sums = rises[:-2] + rises[1:-1]
+    sums += rises[2:]
+    barred = int(_SHORTEST_INTERVAL * period)
+    found = []
+    while True:
+        yield
+        at = int(np.argmax(sums))
+        if sums[at] <= 0:
+            break
+        found.append((at + _RISE_FRAMES + 1, float(sums[at]) / 3))
+        sums[max(0, at - barred) : at + barred + 1] = 0
+    least = _LEAST_RISE * median([rise for _, rise in found]) if found else 0
+    found = sorted([beat for beat in found if beat[1] >= least])
+    return [Beat(frame, rise, after[0] - frame) for (frame, rise), after in zip(found, found[1:])]
 
 
 def high_pass(samples: "Sequence[int]", period: float) -> "Steps[Array]":
@@ -65,27 +73,29 @@ def high_pass(samples: "Sequence[int]", period: float) -> "Steps[Array]":
 class Ensemble:
     """After `average`: `good` are the beats in `wave`, which starts in late diastole, at 100 Hz."""
 
-    def __init__(self, beats: "list[Beat]", expected_ms: float) -> None:
-        """`expected_ms` is the heart's known interval, which keeps a steady tremor from passing for it."""
-        self.beats = beats
+    def __init__(self, period: float) -> None:
+        """`period` is the heart's known interval in frames, which keeps a steady tremor from passing for it."""
+        self.period = round(period)
+        self.beats: "list[Beat]" = []
         self.good: "list[Beat]" = []
-        near = [beat.interval_ms for beat in beats if abs(beat.interval_ms / expected_ms - 1) <= _RATE_DRIFT]
-        self.period = round((median(near) if near else expected_ms) / FRAME_MS)
         self.wave: "Array" = None
         self.noise = 1.0  # the wave's standard error over its height
 
     def on_time(self) -> "list[Beat]":
-        usual_ms = self.period * FRAME_MS
-        return [
-            beat for beat in self.beats if abs(beat.interval_ms - usual_ms) <= _INTERVAL_SPREAD * usual_ms
-        ]
+        return [beat for beat in self.beats if abs(beat.length / self.period - 1) <= _INTERVAL_SPREAD]
+
+    def usual_rise(self) -> float:
+        return float(median([beat.rise for beat in self.beats])) if self.beats else 0.0
 
     def average(self, samples: "Sequence[int]") -> "Steps[None]":
         signal = yield from high_pass(samples, self.period)
-        usual = median([beat.height_ummhg for beat in self.beats])
+        self.beats = yield from find_beats(signal, self.period)
+        near = [beat.length for beat in self.beats if abs(beat.length / self.period - 1) <= _RATE_DRIFT]
+        self.period = round(median(near or [self.period]))
+        usual = self.usual_rise()
         cycles = []
         for beat in self.on_time():
-            if abs(beat.height_ummhg - usual) <= _HEIGHT_SPREAD * usual:
+            if abs(beat.rise - usual) <= _RISE_SPREAD * usual:
                 cycle = self._cycle(signal, beat)
                 if cycle is not None:
                     cycles.append((beat, cycle))
@@ -112,8 +122,8 @@ class Ensemble:
     def _cycle(self, signal: "Array", beat: "Beat") -> "Array | None":
         """One beat with its ends level. Diastole alone is stretched to the usual length, as in a heart."""
         period = self.period
-        start = round(beat.time_ms / FRAME_MS) - min(_LEAD_FRAMES, period // 4)
-        length = round(beat.interval_ms / FRAME_MS)
+        start = beat.frame - min(_LEAD_FRAMES, period // 4)
+        length = beat.length
         if start < 2 or start + length + 3 > len(signal):
             return None
         before, after = (float(np.mean(signal[at - 2 : at + 3])) for at in (start, start + length))

@@ -44,7 +44,3 @@ def filtered(
 def slope(wave: "Array") -> "Array":
     """A frame, with the ends joined."""
     return (np.roll(wave, -1) - np.roll(wave, 1)) / 2
-
-
-def bend(wave: "Array") -> "Array":
-    return np.roll(wave, -1) + np.roll(wave, 1) - wave * 2

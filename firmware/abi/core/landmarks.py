@@ -1,8 +1,8 @@
-"""The foot, the peak, the dicrotic notch and the systolic shoulder of one smooth beat."""
+"""The foot, the peak, the dicrotic notch and the two systolic crests of one smooth beat."""
 
 from abi import const
-from abi.core.arrays import floats, np, vertex
-from abi.core.harmonics import bend, slope
+from abi.core.arrays import floats, np
+from abi.core.harmonics import slope
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,8 +13,10 @@ _STEEPEST_AT = const(14)
 _SHORTEST_EJECTION = const(14)
 _LONGEST_EJECTION = const(46)
 _NOTCH_REACH = const(12)
-_SHOULDER_FROM = const(7)  # after the foot: flow peaks at about 100 ms
-_SHOULDER_BEFORE_NOTCH = const(8)
+# Shares of the ejection time.
+_PEAK_FLOW = 1 / 3
+_LATE_SYSTOLE = 1 / 2
+
 _LEAST_FLATTENING = 0.6  # of the fall's steepest slope, which the notch must take away
 
 
@@ -25,7 +27,7 @@ class Landmarks:
         count = len(wave)
         steepest = min(_STEEPEST_AT, count // 4)
         self.wave = wave = np.roll(wave, steepest - int(np.argmax(slope(wave))))
-        self._slopes, self._bends = slope(wave), bend(wave)
+        self._slopes = slope(wave)
         self.floor = float(np.min(wave[:steepest]))
         # Where the steepest tangent meets the floor.
         self.foot = steepest - float((wave[steepest] - self.floor) / self._slopes[steepest])
@@ -59,17 +61,16 @@ class Landmarks:
             at += 1
         return at + float((levelled - slopes[at]) / (slopes[at + 1] - slopes[at]))
 
-    def shoulder(self, ejection: float) -> "float | None":
-        """Where the reflected wave joins the ejected one: the first easing of the systolic dome's curve."""
-        bends = self._bends
-        first = int(self.foot + 0.5) + _SHOULDER_FROM
-        end = min(len(bends) - 1, int(self.foot + ejection + 0.5) - _SHOULDER_BEFORE_NOTCH)
-        for at in range(first, end):
-            before, here, after = (1e4 * float(bends[at + step]) / self.height for step in (-1, 0, 1))
-            if before < here >= after:
-                return at + vertex(before, here, after, 100) / 100
-        return None
+    def crests(self, ejection: float) -> "tuple[float, float]":
+        """The highest points that the ejected wave reaches by peak flow, and the reflected one in late systole.
+
+        They are sought by time: through a cuff, the shoulder between them is no larger than a filter's ripple.
+        """
+        early_end, late_start = self.foot + _PEAK_FLOW * ejection, self.foot + _LATE_SYSTOLE * ejection
+        early = int(np.argmax(self.wave[: int(early_end) + 1]))
+        late = int(late_start) + 1 + int(np.argmax(self.wave[int(late_start) + 1 :]))
+        return max(early, early_end, key=self.level), max(late, late_start, key=self.level)
 
     def level(self, frame: float) -> float:
-        at = int(frame)
-        return float(self.wave[at] + (frame - at) * (self.wave[at + 1] - self.wave[at]))
+        wave, at = self.wave, int(frame)
+        return float(wave[at] + (frame - at) * (wave[(at + 1) % len(wave)] - wave[at]))

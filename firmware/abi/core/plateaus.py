@@ -9,6 +9,7 @@ BLOCK_FRAMES = const(50)
 _BLOCKS = const(22)  # 10 s, and those that are not judged yet
 _FEWEST_BLOCKS = const(8)  # what is left whole of a hold of 5 s
 _SAME_CMMHG = const(400)
+_RIPPLE_CMMHG = const(20)
 _LOWEST_CMMHG = const(2500)
 _MOST_PLATEAUS = const(6)
 _LARGEST = const(32767)
@@ -26,6 +27,28 @@ class Plateau:
     def steady_blocks(self) -> "list[int]":
         """A movement may lie between them: it costs only the beats that it spoils."""
         return [at for at in range(_BLOCKS) if abs(self.levels[at] - self.level_cmmhg) <= _SAME_CMMHG]
+
+    def drift_cmmhg_s(self) -> int:
+        steady = self.steady_blocks()
+        first, last = steady[0], steady[-1]
+        return 100 * (self.levels[last] - self.levels[first]) // ((last - first) * BLOCK_FRAMES)
+
+    def span(self, first_block: int, last_block: int) -> "tuple[int, int]":
+        """Those blocks' frames, and what the next on each side has of the hold: a short one needs every beat."""
+        first, end = first_block * BLOCK_FRAMES, (last_block + 1) * BLOCK_FRAMES
+        before = self._alike(first, -1) if first else 0
+        return first - before, end + self._alike(end - 1, 1)
+
+    def _alike(self, edge: int, step: int) -> int:
+        """How many frames beyond `edge` stay within the range of the two seconds inside it."""
+        samples = self.samples
+        inner = edge - step * 4 * BLOCK_FRAMES
+        inside = samples[max(0, min(edge, inner)) : max(edge, inner)]
+        low, high = min(inside) - _RIPPLE_CMMHG, max(inside) + _RIPPLE_CMMHG
+        count = 0
+        while count < BLOCK_FRAMES and low <= samples[edge + step * (count + 1)] <= high:
+            count += 1
+        return count
 
 
 class PlateauFinder:
@@ -54,7 +77,9 @@ class PlateauFinder:
         """Judge the last blocks, as if the trace had gone on level."""
         for _ in range(LAG):
             self._low_cmmhg = self.follower.cmmhg
-            self._at = _BLOCKS * BLOCK_FRAMES
+            while self._at < _BLOCKS * BLOCK_FRAMES:  # No beat may be read from what is left of older frames.
+                self._samples[self._at] = 0
+                self._at += 1
             self._end_block()
 
     def _end_block(self) -> None:

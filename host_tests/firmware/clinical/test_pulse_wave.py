@@ -154,9 +154,9 @@ def test_the_high_pass_takes_off_a_leak_and_leaves_even_a_slow_pulse_alone(perio
 
 
 @pytest.mark.parametrize(("artery", "column"), [("brachial", 1), ("radial", 3)])
-@pytest.mark.parametrize("late_crest", [0.75, 1.1])
+@pytest.mark.parametrize(("late_crest", "augmentation_percent"), [(0.75, 1), (1.1, 23)])
 def test_an_aortic_wave_sent_through_the_published_transfer_function_comes_back(
-    recordings, artery, column, late_crest
+    recordings, artery, column, late_crest, augmentation_percent
 ):
     table = np.loadtxt(recordings / "transfer-function.csv", delimiter=",", skiprows=1)
     crests = ((0.2, 0.05, 0.8), (0.32, 0.06, late_crest), (0.52, 0.13, 0.45))
@@ -164,13 +164,31 @@ def test_an_aortic_wave_sent_through_the_published_transfer_function_comes_back(
         size * np.exp(-(((np.arange(100) / 100 - at) / width) ** 2) / 2) for at, width, size in crests
     )
     aorta = 80 + 35 * shape / shape.max()
+    carried = np.fft.irfft(np.fft.rfft(aorta)[: len(table)], 100)  # The table ends at 9 Hz.
     harmonics = np.fft.rfft(aorta)[: len(table)] * table[:, column] * np.exp(1j * table[:, column + 1])
     limb = np.fft.irfft(harmonics, 100)
     pressure = {**PRESSURE, "systolic": limb.max(), "diastolic": limb.min()}
     wave = read_hold(70 + np.tile(limb, 10) / 25, artery, pressure)
     assert limb.max() > 117
     assert wave.values["central_systolic"] == pytest.approx(115, abs=1)
-    assert wave.values["central_diastolic"] == pytest.approx(80, abs=1.5)
+    assert wave.values["central_diastolic"] == pytest.approx(carried.min(), abs=1.5)
+    assert wave.values["augmentation_percent"] == pytest.approx(augmentation_percent, abs=4)
+
+
+@pytest.mark.parametrize("pulse_rate", [50, 75, 110])
+def test_a_tall_dicrotic_wave_is_no_second_beat(pulse_rate):
+    beat_s = np.arange(1000) / 100 % (60 / pulse_rate)
+    mmhg = 72 + 2 * np.exp(-(((beat_s - 0.15) / 0.07) ** 2)) + 1.3 * np.exp(-(((beat_s - 0.4) / 0.06) ** 2))
+    wave = read_hold(mmhg, "radial", {**PRESSURE, "pulse_rate": pulse_rate})
+    assert wave.values["pulse_rate"] == pytest.approx(pulse_rate, abs=1)
+
+
+@pytest.mark.parametrize(("hold_mmhg", "marked"), [(76, False), (84, True)])
+def test_a_hold_a_little_over_the_diastolic_reading_is_marked(plain, hold_mmhg, marked):
+    wave = read_hold(
+        plain.column("cuff")[3100:4100] + hold_mmhg - 72, "brachial", {**PRESSURE, "pulse_rate": 70}
+    )
+    assert (wave.status, "high_hold" in wave.notes) == ("ok", marked)
 
 
 def test_a_stiffer_patient_has_more_augmentation():

@@ -46,6 +46,7 @@ def _waves(paper: "Paper", result: "Record", sites: list[str]) -> "Task":
     yield from paper.labels([(width * at + width // 2, name) for at, name in enumerate(names)])
     traces = [result["traces"][site] for site in sites]
     yield from paper.image(_wave_rows(traces, width))
+    yield from paper.gap()
     yield from paper.say("paper_wave.key")
     yield from paper.gap()
 
@@ -80,6 +81,8 @@ def _basis(paper: "Paper", record: "Record", sites: list[str]) -> "Task":
             beats=waves[site]["beats"],
             mmhg=pulse_wave_table.number(waves[site]["hold_mmhg"]),
         )
+    if any([waves[site]["calibrated_from"] != site for site in sites]):
+        yield from paper.say("paper_wave.borrowed")
     if not waves[sites[0]]["missing"]:
         yield from paper.say(
             "paper_wave.patient", age=visit["age_years"], height=visit["height_cm"], weight=visit["weight_kg"]

@@ -63,10 +63,8 @@ def remarks(result: "Record") -> "list[tuple[str | None, str]]":
     lacks_details = False
     for site in common.sites(result):
         wave = result["waves"][site]
-        if wave["status"] not in (
-            "ok",
-            "no_pressure",
-        ):  # The limb's own reason says why there is no pressure.
+        # The limb's own reason says why there is no pressure.
+        if wave["status"] not in ("ok", "no_pressure"):
             found.append((site, wave["status"]))
         found += [(site, code) for code in wave["notes"]]
         lacks_details = lacks_details or bool(wave["missing"])

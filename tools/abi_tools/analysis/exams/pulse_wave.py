@@ -101,7 +101,7 @@ def _plot_hold(axes: "Axes", recording: Recording, site: str, wave: HeldWave) ->
     axes.plot(recording.time_s[shown], recording.column(site)[shown], linewidth=0.7)
     for beat in wave.ensemble.beats if wave.ensemble else ():
         colour = "tab:green" if wave.ensemble and beat in wave.ensemble.good else "tab:red"
-        axes.axvline((first_ms + beat.time_ms) / 1000, ymax=0.06, color=colour, linewidth=1.5)
+        axes.axvline((first_ms + beat.frame * _FRAME_MS) / 1000, ymax=0.06, color=colour, linewidth=1.5)
     axes.set(xlabel="Time (s)", ylabel="Cuff (mmHg)")
     axes.set_title("Hold: green averaged, red rejected", loc="left")
 
@@ -110,7 +110,7 @@ def plot_beat(axes: "Axes", wave: HeldWave) -> None:
     """The limb's wave and the aorta's, each from its own foot, with their landmarks."""
     assert wave.limb and wave.aorta
     _plot_wave(axes, wave.limb, "limb", foot=wave.limb.foot, peak=wave.limb.peak, notch=wave.notch)
-    _plot_wave(axes, wave.aorta, "aorta", shoulder=wave.shoulder)
+    _plot_wave(axes, wave.aorta, "aorta", **dict(zip(("P1", "P2"), wave.crests or ())))
     axes.set(xlabel="From the foot (ms)", ylabel="Pressure (mmHg)")
 
 
