@@ -1,5 +1,6 @@
 """Any exam's result in the device's English words, for the panel and the exports. MicroPython runs it too."""
 
+from abi.clinical.trend import index_key
 from abi.ui.results import common
 from abi.ui.wording import Wording
 
@@ -7,7 +8,15 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from abi.types import Record
 
+    Figures = tuple[tuple[str, str, str, str, int], ...]
+
 NO_VALUE = "–"
+INDEX_NAMES = {
+    "abi": "ABI",
+    "tbi": "TBI",
+    "wrist_ankle_index": "wrist-ankle index",
+    "finger_toe_index": "finger-toe index",
+}
 # A key, its name, its unit in UCUM, its unit in print, and its decimals.
 PRESSURES = (
     ("systolic", "Systolic", "mm[Hg]", "mmHg", 0),
@@ -19,6 +28,7 @@ LIMB_FIGURES = (
     ("amplitude_mmhg", "Pulse amplitude", "mm[Hg]", "mmHg", 2),
     ("upstroke_ms", "Upstroke time", "ms", "ms", 0),
     ("map_percent", "%MAP", "%", "%", 0),
+    ("disease_probability", "Chance of disease (research)", "1", "0 to 1", 2),
     ("diastolic_amplitude_mmhg", "Diastolic by amplitude", "mm[Hg]", "mmHg", 0),
     ("diastolic_transit_mmhg", "Diastolic by transit time", "mm[Hg]", "mmHg", 0),
 )
@@ -52,7 +62,11 @@ def exam_name(exam: str) -> str:
 
 
 def reason(code: str) -> str:
-    return text("reason", code).split("|")[0]
+    """Its first sentence. On the screen that may run over several lines, and advice may follow."""
+    lines = text("reason", code).split("|")
+    while lines[1:] and not lines[1][:1].isupper():
+        lines[:2] = [lines[0] + " " + lines[1]]
+    return lines[0]
 
 
 def number(value: "float | None", decimals: int = 0) -> str:
@@ -69,13 +83,19 @@ def sites(result: "Record") -> list[str]:
 
 def index_of(result: "Record", leg: "Record") -> "tuple[str, float | None]":
     """The name and the value of the index that this leg was judged by."""
-    if "tbi" in leg:
-        return "TBI", leg["tbi"]
-    return "ABI after exercise" if result["exam"] == "exercise" else "ABI", leg["abi"]
+    key = index_key(leg)
+    return INDEX_NAMES[key] + (" after exercise" if result["exam"] == "exercise" else ""), leg[key]
+
+
+def index_text(result: "Record", leg: "Record") -> str:
+    name, index = index_of(result, leg)
+    return "no " + name if index is None else "%s %.2f" % (name, index)
 
 
 def verdict(leg: "Record") -> str:
     """It opens with REFER for every referred leg, and then never says normal."""
+    if index_key(leg).endswith("_index"):  # The stepped exam's own indices have no categories.
+        return "REFER" if leg["refer"] else "no sign found"
     category = leg["category"].replace("_", " ")
     if not leg["refer"]:
         return str(category)
@@ -87,11 +107,10 @@ def summarise(result: "Record") -> "Record":
     legs = []
     for side in common.sides(result):
         leg = result["legs"][side]
-        name, index = index_of(result, leg)
         legs.append(
             {
                 "name": text("site", side),
-                "index": "no " + name if index is None else "%s %.2f" % (name, index),
+                "index": index_text(result, leg),
                 "verdict": verdict(leg),
                 "refer": leg["refer"],
                 "reasons": [reason(code) for code in leg["reasons"]],
@@ -128,14 +147,14 @@ def notes(result: "Record") -> list[str]:
         )
     if result.get("irregular_rhythm"):
         found.append("The rhythm was irregular, so the pressures are less certain.")
+    for origin in sorted({limb["thresholds"] for limb in result["limbs"].values() if "thresholds" in limb}):
+        found.append(text("paper_steps", "thresholds_" + origin))
     if result.get("method") in ("dewi", "meza"):
         found.append("Method: %s." % text("preferences", result["method"]))
     return found
 
 
-def _table(
-    title: str, places: "list[tuple[str, Record]]", figures: "tuple[tuple[str, str, str, str, int], ...]"
-) -> list[list[str]]:
+def _table(title: str, places: "list[tuple[str, Record]]", figures: "Figures") -> list[list[str]]:
     """A column a place, and a row for each figure that some place has."""
     return [[title] + [text("site", place) for place, _ in places]] + [
         [name if name[0] == unit else name + ", " + unit]

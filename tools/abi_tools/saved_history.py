@@ -2,13 +2,13 @@
 
 import binascii
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
+from abi.clinical import trend
 from abi.records import entry, history
 from abi.records.store import DamagedError
 from abi_tools.board.link import Link
@@ -30,12 +30,23 @@ class Copy:
                 where = f"after exam {self.entries[-1].number}" if self.entries else "at its start"
                 self.problems.append(f"{source} is damaged {where}: at least one exam cannot be read")
 
-    def records(self, entries: list[entry.Entry]) -> Iterator[dict[str, Any]]:
-        for found in entries:
+    def records(self) -> list[dict[str, Any]]:
+        """In each device's order, and with the trend that this copy shows. Copies may have been joined."""
+        stored = []
+        for found in {found.raw: found for found in self.entries}.values():
             try:
-                yield found.record()
+                stored.append(found.record())
             except DamagedError as error:
                 self.problems.append(f"exam {found.number} cannot be read: {error}")
+        records = []
+        visits: dict[tuple[str, int], list[dict[str, Any]]] = {}
+        for record in sorted(stored, key=lambda record: (record["device"], record["number"])):
+            patient = record["visit"].get("patient")
+            earlier = visits.setdefault((record["device"], patient), []) if patient else []
+            alike = [each for each in earlier if trend.comparable(each, record)][-trend.EARLIER_EXAMS :]
+            records.append(trend.with_trend(record, [trend.row(each, record) for each in alike]))
+            earlier.append(record)
+        return records
 
 
 def from_device(link: Link) -> Copy:
@@ -96,7 +107,7 @@ def save(entries: list[entry.Entry], path: Path) -> int:
     if path.is_dir():
         raise UserError(f"{path} is a folder; give a file's name")
     present = {found.raw for found in from_disk(path).entries} if path.exists() else set()
-    new = [found.raw for found in entries if found.raw not in present]
+    new = [raw for raw in dict.fromkeys(found.raw for found in entries) if raw not in present]
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("ab") as file:
         file.write(b"".join(new))

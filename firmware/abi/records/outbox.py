@@ -5,7 +5,7 @@ import json
 from abi import const
 from abi.drivers.calendar import Calendar, set_chip_time
 from abi.drivers.identity import device_id
-from abi.records import network
+from abi.records import entry, network, returning
 from abi.records.history import History
 from abi.records.store import DamagedError
 
@@ -64,7 +64,7 @@ def _send(history: History, settings: "Record") -> "Steps[str]":
         client = net_mqtt.Publisher(stream, "abi" + device_id(), settings["user"], settings["password"])
         yield from client.connect()
         for number in history.unsent():
-            message = _message(history, number)
+            message = yield from _message(history, number)
             if message:
                 yield from client.publish(settings["topic"] + "/" + device_id(), message)
             history.mark_sent(number)
@@ -82,8 +82,10 @@ def _send(history: History, settings: "Record") -> "Steps[str]":
     return "sent"
 
 
-def _message(history: History, number: int) -> "bytes | None":
+def _message(history: History, number: int) -> "Steps[bytes | None]":
     try:
-        return json.dumps(history.get(number)).encode()
+        record = yield from returning.with_trend(history, history.get(number))
     except DamagedError:  # It must not hold up those behind it.
         return None
+    record["format"] = entry.FORMAT_VERSION
+    return json.dumps(record).encode()

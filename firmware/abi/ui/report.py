@@ -2,7 +2,7 @@
 
 from abi.cuffs.supervisor import AlarmError
 from abi.drivers.escpos import BOLD, COLUMNS, TALL, EscPosPrinter, PaperOutError
-from abi.ui import trend
+from abi.records.history import History
 from abi.ui.dates import time_text
 from abi.ui.paper import Paper
 from abi.ui.wording import Wording
@@ -21,24 +21,24 @@ def job(device: "Device", record: "Record") -> "Task":
     exam = record["result"]["exam"].replace("-", "_")
     try:
         yield from printer.begin()
-        rows = yield from trend.find(device.flash, record)
-        falls = trend.falls(rows, record)
+        if "patient" in record["visit"]:
+            record = yield from device.load("records.returning").with_trend(History(device.flash), record)
         yield from paper.text(paper.words.text("paper_title." + exam), TALL, True)
-        yield from _head(paper, record, falls)
-        own = device.load("ui.results.%s_paper" % exam)
-        yield from own.body(paper, record)
-        if rows:
-            yield from trend.table(paper, rows)
-        own_lines = own.code_lines(record["result"]) if hasattr(own, "code_lines") else []
+        yield from _head(paper, record)
+        if record.get("falls"):
+            yield from device.load("ui.trend").warning(paper, record["falls"])
+        yield from device.load("ui.results.%s_paper" % exam).body(paper, record)
+        if record.get("trend"):
+            yield from device.load("ui.trend").table(paper, record["trend"])
         paper.words.forget()
         code = device.load("ui.result_code")
-        yield from code.draw(paper, code.text(paper.words, record, falls, own_lines))
+        yield from code.draw(paper, code.text(paper.words, record))
         yield from _foot(paper)
     except PaperOutError:
         raise AlarmError("paper_out")
 
 
-def _head(paper: Paper, record: "Record", falls: list[tuple[str, float]]) -> "Task":
+def _head(paper: Paper, record: "Record") -> "Task":
     words = paper.words
     yield from paper.gap()
     yield from paper.row(
@@ -52,11 +52,6 @@ def _head(paper: Paper, record: "Record", falls: list[tuple[str, float]]) -> "Ta
     if not record["calibrated"]:
         yield from paper.gap()
         yield from paper.stress("paper.uncalibrated")
-    if falls:
-        yield from paper.heading("paper.fall_heading")
-        for side, fall in falls:
-            yield from paper.say("paper.fall", leg=words.text("site." + side), fall="%.2f" % fall)
-        yield from paper.stress("paper.fall_advice")
 
 
 def _foot(paper: Paper) -> "Task":

@@ -1,6 +1,7 @@
 """The result as plain text in a QR code, for any phone to read without a server."""
 
 from abi import const
+from abi.clinical.trend import index_key
 from abi.drivers.escpos import DOTS, ROW_BYTES
 from abi.ui import qr
 from abi.ui.dates import time_text
@@ -19,7 +20,7 @@ _DOTS_A_MODULE = const(4)  # Half a millimetre.
 _QUIET_MODULES = const(4)
 
 
-def text(words: "Wording", record: "Record", falls: list[tuple[str, float]], own_lines: list[str]) -> str:
+def text(words: "Wording", record: "Record") -> str:
     """What matters most comes first. Whole lines are left off the end of a text that would not fit."""
     result = record["result"]
     lines = [
@@ -31,23 +32,42 @@ def text(words: "Wording", record: "Record", falls: list[tuple[str, float]], own
         "" if record["calibrated"] else words.text("home.uncalibrated"),
         words.text("paper.code_not_certified"),
     ]
-    for side in common.sides(result):
-        leg = result["legs"][side]
-        verdict = common.verdict(leg)
-        parts = [words.text("verdict." + verdict)]
-        if leg["refer"] and verdict != "refer":
-            parts.append(words.text("verdict.refer"))
-        parts += [words.text("paper.code_fall", fall="%.2f" % fall) for which, fall in falls if which == side]
-        index = ("TBI " if "tbi" in leg else "ABI ") + common.index_text(leg.get("tbi", leg["abi"]))
-        lines.append("%s %s %s" % (words.text("site." + side), index, ", ".join(parts)))
+    # A follow-up of one leg must not pass over what the first exam found in the other.
+    earlier = record["visit"].get("earlier") or {"legs": {}}
+    for side in ("right", "left"):
+        if side in result["legs"]:
+            lines.append(_leg_line(words, side, result["legs"][side], record.get("falls", {}).get(side)))
+        elif side in earlier["legs"]:
+            lines.append(
+                _leg_line(words, side, earlier["legs"][side]) + " (#%s)" % (earlier["number"] or "-")
+            )
     for site in common.sites(result):
         limb = result["limbs"][site]
-        reading = common.pressure_text(limb) if limb["status"] == "ok" else "--"
-        lines.append(words.text("short." + site) + " " + reading)
-    lines = [line for line in lines + own_lines if line]
+        if limb["status"] != "wave_only":
+            reading = common.pressure_text(limb) if limb["status"] == "ok" else "--"
+            lines.append(words.text("short." + site) + " " + reading)
+    for site in common.sites(result):
+        wave = result.get("waves", {}).get(site)
+        if wave and wave["status"] == "ok":
+            central = common.whole(wave["central_systolic"]) + "/" + common.whole(wave["central_diastolic"])
+            lines.append(words.text("paper.code_central", site=words.text("short." + site), mmhg=central))
+    lines = [line for line in lines if line]
     while len("\n".join(lines).encode()) > qr.MOST_BYTES:
         lines.pop()
     return "\n".join(lines)
+
+
+def _leg_line(words: "Wording", side: str, leg: "Record", fall: "float | None" = None) -> str:
+    key = index_key(leg)
+    is_step_index = key.endswith("_index")  # It has no category.
+    verdict = common.verdict(dict(leg, category="normal") if is_step_index else leg)
+    parts = [] if fall and verdict == "normal" else [words.text("verdict." + verdict)]
+    if leg["refer"] and verdict != "refer":
+        parts.append(words.text("verdict.refer"))
+    if fall:
+        parts.append(words.text("paper.code_fall", fall="%.2f" % fall))
+    name = words.text("steps." + key) if is_step_index else key.upper()
+    return " ".join((words.text("site." + side), name, common.index_text(leg[key]), ", ".join(parts)))
 
 
 def draw(paper: "Paper", content: str) -> "Task":

@@ -1,0 +1,40 @@
+"""Stored exams as files for other programs and for people. Each format's module has `render`."""
+
+import importlib
+import os
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+# Each format, and the end of a file name that asks for it.
+FORMATS = {"csv": ".csv", "json": ".json", "fhir": ".fhir.json", "pdf": ".pdf"}
+_MODULES = {"csv": "spreadsheet", "json": "plain", "fhir": "fhir", "pdf": "pdf"}
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Options:
+    utc_offset: timedelta | None = None
+    """The device's time zone; None for this computer's."""
+    decimal_comma: bool = False
+
+
+def export(records: list[Record], format_name: str, path: Path, options: Options, overwrite: bool) -> None:
+    """A failure leaves no half-written file, and an old one as it was."""
+    data = importlib.import_module(f"{__name__}.{_MODULES[format_name]}").render(records, options)
+    path = path.resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    replaces = overwrite and path.exists()
+    new = path.with_name(f".abi-{os.getpid()}.part") if replaces else path
+    file = new.open("xb")
+    try:
+        with file:
+            if replaces:  # It may have been made private.
+                new.chmod(path.stat().st_mode)
+            file.write(data)
+        new.replace(path)
+    except BaseException:
+        new.unlink(missing_ok=True)
+        raise

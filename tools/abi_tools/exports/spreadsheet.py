@@ -1,0 +1,99 @@
+"""CSV with a row an exam, which a spreadsheet opens without running or mangling a cell."""
+
+import csv
+import io
+
+from abi.ui.dates import time_text
+from abi_tools import findings
+from abi_tools.exports import Options, Record, wording
+
+Cell = str | float | None
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_YES_NO = {True: "yes", False: "no", None: None}
+_DETAILS = ("age_years", "height_cm", "weight_kg")
+_USUAL_SITES = ("right_arm", "left_arm", "right_ankle", "left_ankle")
+_PRESSURE_COLUMNS = {
+    "systolic": "systolic_mmhg",
+    "diastolic": "diastolic_mmhg",
+    "mean": "mean_mmhg",
+    "pulse_rate": "pulse_rate",
+}
+
+
+def render(records: list[Record], options: Options) -> bytes:
+    """The usual columns come first and are always there. The others follow if some exam fills them."""
+    usual = [_usual_cells(record) for record in records]
+    further = [_further_cells(record) for record in records]
+    filled = {name for row in further for name, cell in row.items() if cell is not None}
+    columns = [*usual[0], *sorted(filled - set(usual[0]))]
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=";" if options.decimal_comma else ",")
+    writer.writerow([_safe(name, options) for name in columns])
+    for first, rest in zip(usual, further):
+        row = rest | first
+        writer.writerow([_safe(row.get(name), options) for name in columns])
+    return text.getvalue().encode("utf-8-sig")  # Without the mark, Excel assumes a code page.
+
+
+def _usual_cells(record: Record) -> dict[str, Cell]:
+    result = record["result"]
+    cells: dict[str, Cell] = {
+        "device": wording.device_name(record),
+        "number": record["number"],
+        "time": time_text(record["time"]),
+        "patient": record["visit"].get("patient"),
+        "exam": result["exam"],
+        "calibrated": _YES_NO[record["calibrated"]],
+        "needs_review": _YES_NO[wording.needs_review(record)],
+    }
+    for side in wording.SIDES:
+        leg = result["legs"].get(side)
+        cells |= {
+            f"{side}_abi": leg["abi"] if leg and result["exam"] != "exercise" else None,
+            f"{side}_verdict": leg and wording.leg_verdict(record, side),
+            f"{side}_reasons": leg and wording.leg_reasons(leg),
+            f"{side}_fall": record["falls"].get(side),
+        }
+    for site in _USUAL_SITES:
+        cells |= _limb_cells(site, result["limbs"].get(site, {}))
+    return cells | {
+        "notes": " ".join(wording.notes(record)),
+        "method": result.get("method"),
+        "firmware": "v" + record["firmware"],  # 1.2.3 is a date in some countries.
+    }
+
+
+def _further_cells(record: Record) -> dict[str, Cell]:
+    result = record["result"]
+    cells: dict[str, Cell] = {key: record["visit"].get(key) for key in _DETAILS}
+    for side, leg in result["legs"].items():
+        keys = [*findings.INDEX_NAMES, *(key for key, *_ in findings.LEG_FIGURES)]
+        cells |= {f"{side}_{key}": leg.get(key) for key in keys}
+        if result["exam"] == "exercise":  # Apart, so that no average mixes it with the resting index.
+            cells[f"{side}_abi_after_exercise"] = leg["abi"]
+    for site, limb in result["limbs"].items():
+        cells |= _limb_cells(site, limb)
+        cells |= {f"{site}_{key}": limb.get(key) for key, *_ in findings.LIMB_FIGURES}
+    for site, wave in result.get("waves", {}).items():
+        cells |= {f"research_{site}_{key}": wave.get(key) for key, *_ in findings.RESEARCH_FIGURES}
+    return cells
+
+
+def _limb_cells(site: str, limb: Record) -> dict[str, Cell]:
+    pressures = {f"{site}_{column}": limb.get(key) for key, column in _PRESSURE_COLUMNS.items()}
+    return {f"{site}_status": limb.get("status"), **pressures}
+
+
+def _safe(cell: Cell, options: Options) -> str:
+    """A number stays a number, minus sign and all. A text that could start a formula gets an apostrophe."""
+    if cell is None:
+        return ""
+    if isinstance(cell, int | float):
+        return str(cell).replace(".", ",") if options.decimal_comma else str(cell)
+    # A spreadsheet that expects the other separator splits a text there, so each part must be harmless.
+    text = " ".join(str(cell).split())
+    for start in (*_FORMULA_STARTS, '"'):
+        for separator in (",", ";", ", ", "; "):
+            text = text.replace(separator + start, f"{separator}'{start}")
+    return "'" + text if text.startswith(_FORMULA_STARTS) else text

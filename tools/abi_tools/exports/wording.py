@@ -1,0 +1,60 @@
+"""What the exports say of a stored exam, beyond its result's findings."""
+
+from abi.ui.dates import time_text
+from abi_tools import findings
+from abi_tools.exports import Record
+
+SIDES = ("right", "left")
+DISCLAIMER = findings.text("paper", "not_certified")
+UNCALIBRATED = "The device was NOT CALIBRATED. The numbers may be wrong."
+
+
+def device_name(record: Record) -> str:
+    """As the broker knows it. A bare hexadecimal id can pass for a number."""
+    return "abi" + record["device"]
+
+
+def date_text(record: Record) -> str:
+    return time_text(record["time"]) or "no date"
+
+
+def leg_verdict(record: Record, side: str) -> str:
+    """Neither a referred leg nor one whose index has fallen is ever called normal."""
+    verdict = findings.verdict(record["result"]["legs"][side])
+    if side not in record["falls"]:
+        return verdict
+    fall = f"SIGNIFICANT FALL of {record['falls'][side]:.2f}"
+    return fall if verdict == "normal" else f"{verdict}, {fall}"
+
+
+def leg_reasons(leg: Record) -> str:
+    return "; ".join(findings.reason(code) for code in leg["reasons"])
+
+
+def first_exam(record: Record) -> Record:
+    """What a follow-up knows of the visit's first exam."""
+    return record["visit"].get("earlier") or {"legs": {}}
+
+
+def needs_review(record: Record) -> bool | None:
+    """None for an exam that judged no leg. A follow-up of one leg does not clear the other."""
+    legs = [*record["result"]["legs"].values(), *first_exam(record)["legs"].values()]
+    return bool(record["falls"] or any(leg["refer"] for leg in legs)) if legs else None
+
+
+def notes(record: Record) -> list[str]:
+    result, first = record["result"], first_exam(record)
+    found = [] if record["calibrated"] else [UNCALIBRATED]
+    for side in SIDES:
+        name = findings.text("site", side)
+        if side not in result["legs"] and (result["legs"] or first["legs"]):
+            found.append(f"{name}: not measured in this exam.")
+        if side in first["legs"]:
+            leg, number = first["legs"][side], first["number"]
+            found.append(
+                f"{name} earlier in this visit{f' (exam {number})' if number else ''}: "
+                f"{findings.index_text(first, leg)}, {findings.verdict(leg)}."
+            )
+    if needs_review(record) is None:
+        found.append("This exam does not check the legs.")
+    return found + findings.notes(result)
