@@ -2,11 +2,13 @@
 
 import base64
 import json
+import os
 import tempfile
 from argparse import ArgumentTypeError
 from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 from pathlib import Path
+from socketserver import ThreadingTCPServer
 from typing import Any
 from urllib.parse import parse_qs
 
@@ -27,11 +29,15 @@ _MEDIA_TYPES = {
 }
 
 
-class PanelServer(ThreadingHTTPServer):
+class PanelServer(ThreadingTCPServer):
+    daemon_threads = True
+    request_queue_size = 32  # The page asks for all its scripts at once.
+    allow_reuse_address = os.name != "nt"  # On Windows it would let two servers share a port.
+
     def __init__(self, files: dict[str, bytes], port: int) -> None:
         super().__init__((LOOPBACK, port), _Handler)
         self.files = files
-        self.url = f"http://{LOOPBACK}:{self.server_port}/"
+        self.url = f"http://{LOOPBACK}:{self.server_address[1]}/"
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -41,7 +47,7 @@ class _Handler(BaseHTTPRequestHandler):
     def handle(self) -> None:
         try:
             super().handle()
-        except ConnectionError:
+        except (ConnectionError, TimeoutError):
             pass  # The tab was closed.
 
     def parse_request(self) -> bool:

@@ -16,12 +16,16 @@ if TYPE_CHECKING:
     from abi.types import Record, Steps, Task
 
 _BETWEEN_PRESSES_S = 0.2
+_READING_S = 1.5
 _GLANCE_S = 0.1
 _SAMPLE_S = 0.015  # Every other frame.
 _EMPTY_MMHG = 3.0
 _WELL_INFLATED_MMHG = 80.0
 _FALLEN_MMHG = 25.0
-_PRESSES_BACK_TO_READY = 4
+_PUMPING_SPEED = 0.05
+_SELF_TEST_S = 10.0
+_PRESSES_BACK_TO_READY = 12  # Out of the patient's number, digit by digit.
+_SIDES = ("right", "left")
 
 _session: "Session"
 
@@ -35,28 +39,37 @@ def act(name: str, *arguments: object) -> "Any":
     return getattr(_session, name)(*arguments)
 
 
+class _Tutor(Nurse):
+    """She leaves each question on the screen for long enough to read it."""
+
+    def press(self, *buttons: str) -> "Task":
+        if buttons == ("start",) and not self.sees("home.digit_keys"):
+            yield from self.wait(_READING_S)
+        yield from super().press(*buttons)
+
+
 class Session:
     def __init__(self, scripts: dict[str, str], profile: "Record", patient: str) -> None:
         self._scripts, self._profile, self._patient_name = scripts, profile, patient
+        self._usual_sites = [cuff["site"] for cuff in profile["cuffs"]]
         self._seed = 0
-        self.start_over()
+        self._build(None)
 
-    def start_over(self) -> None:
-        """A new device: no faults, no stored exams."""
-        self._guide: Task | None = None
-        self._armed: list[tuple[str, str]] = []
-        self._new_device()
+    def repair(self) -> None:
+        """New parts around the same flash, so the settings and the stored exams stay."""
+        self.simulation.power(False)
+        flash = self.simulation.chip.flash
+        flash.worn_out = False
+        self._build(flash)
 
-    def choose_patient(self, name: str, has_walked: bool = False) -> None:
+    def choose_patient(self, name: str) -> None:
         self._patient_name = name
         self._seed += 1
         patient = self.simulation.rig.patient = make_patient(name, self._seed)
         self._resting_traits = patient.traits
-        if has_walked:
-            patient.exercise()
 
     def press(self, button: str) -> None:
-        """Presses queue, so that a quick hand loses none. The first takes over from the guide."""
+        """Presses queue, so that a quick hand loses none. The first takes over from the tutor."""
         self._guide = None
         self._presses.append(button)
 
@@ -67,28 +80,32 @@ class Session:
         rig.emergency_stop_pressed = not rig.emergency_stop_pressed
         self.simulation.step()
 
+    def toggle_power(self) -> None:
+        self._guide = None
+        self.simulation.power(not self.simulation.rig.has_power)
+
     def load_paper(self) -> None:
         rig = self.simulation.rig
         rig.printer.load_paper(rig.now_us)
+        self._injected = [fault for fault in self._injected if not fault.startswith("paper_out")]
 
     def inject(self, fault: str, when: str) -> None:
         """`when` is now, inflating or deflating."""
-        self._armed.append((fault, when))
+        if (fault, when) not in self._armed:
+            self._armed.append((fault, when))
 
     def run_exam(self, exam: str) -> None:
         self._presses.clear()
-        self._guide = self._guided(exam)
+        self._guide: Task | None = self._guided(exam)
 
     def advance(self, duration_s: float) -> "Steps[Record]":
         """Let time pass. Returns what there is to see and hear."""
-        samples = []
-        buzzer = []
-        elapsed_s = 0.0
-        while elapsed_s < duration_s:
-            before_s = self.simulation.now_s()
+        simulation, rig = self.simulation, self.simulation.rig
+        samples, buzzer = [], []
+        now_s = start_s = simulation.now_s()
+        while now_s - start_s < duration_s:
             self._step()
-            rig, now_s = self.simulation.rig, self.simulation.now_s()
-            elapsed_s += max(0.0, now_s - before_s)  # A new device's clock begins again.
+            now_s = simulation.now_s()
             buzzer.append(int(rig.buzzing()))
             if now_s >= self._sample_s:
                 self._sample_s = now_s + _SAMPLE_S
@@ -96,21 +113,22 @@ class Session:
                     samples.append([now_s] + [[cuff.air_mmhg, cuff.cuff_mmhg] for cuff in rig.circuits])
             if now_s >= self._glance_s:
                 self._glance_s = now_s + _GLANCE_S
-                self._move_cuffs_as_asked()
+                self._do_as_the_screen_says()
             yield
-        return self._view(elapsed_s, samples, buzzer)
+        return self._view(now_s - start_s, samples, buzzer)
 
-    def _new_device(self) -> None:
+    def _build(self, flash: "Any") -> None:
         patient = make_patient(self._patient_name, self._seed)
         self._resting_traits = patient.traits
-        self.simulation = Simulation(self._scripts, self._profile, patient)
-        self._nurses = [Nurse(self.simulation, language) for language in LANGUAGES]
-        self._nurse = self._nurses[0]
+        self.simulation = Simulation(self._scripts, self._profile, patient, flash=flash)
+        self._tutors = [_Tutor(self.simulation, language) for language in LANGUAGES]
+        self._guide = None
         self._presses: list[str] = []
+        self._armed: list[tuple[str, str]] = []
         self._injected: list[str] = []
         self._screen: list[str] = []
+        self._cuffs_moved = self._placed_for_this_exam = False
         self._press_s = self._sample_s = self._glance_s = self._top_mmhg = 0.0
-        self._printed = 0
         self._described: object = None
         self._notice: str | None = None
 
@@ -124,24 +142,44 @@ class Session:
         self._guide = None
         simulation.step()
 
+    def _reader_of(self, key: str) -> "_Tutor | None":
+        """The tutor in whose language this text is on the screen."""
+        for tutor in self._tutors:
+            if tutor.sees(key):
+                return tutor
+        return None
+
     def _guided(self, exam: str) -> "Task":
-        """A nurse runs the exam: on this device if Stop leads back to Ready, else on a new one."""
-        yield from self._nurse.wait_for("home.ready", 10.0 - self.simulation.now_s())
-        for _ in range(_PRESSES_BACK_TO_READY):
-            if not self._nurse.sees("home.ready"):
-                yield from self._nurse.press("stop")
-        if not self._nurse.sees("home.ready"):
-            self._new_device()
-            yield
+        tutor = yield from self._back_to_ready()
+        if tutor is None:
+            self._notice = "The device is not ready. Do what its screen says, switch it on, or repair it."
+            return
         self.choose_patient(self._patient_name)
         patient = self.simulation.rig.patient
         details = {name: int(getattr(patient, name)) for name in ("age_years", "height_cm", "weight_kg")}
         try:
-            yield from visit.run(self._nurse, exam, (), details if exam == "pulse_wave" else None, False)
+            yield from visit.run(tutor, exam, (), details if exam == "pulse_wave" else None, False)
         except visit.ExamRefusedError:
             self._notice = "This board has too few cuffs, or the wrong valves, for that exam."
         except NotOnScreenError:
             self._notice = "The nurse has stopped, because the screen is not what she expected."
+
+    def _back_to_ready(self) -> "Steps[_Tutor | None]":
+        anyone, simulation = self._tutors[0], self.simulation
+        until_s = simulation.now_s() + _SELF_TEST_S
+        for _ in range(_PRESSES_BACK_TO_READY):
+            while simulation.rig.has_power and simulation.now_s() < until_s and self._is_starting():
+                yield from anyone.wait(_READING_S)
+            if self._reader_of("home.ready"):
+                break
+            if self._reader_of("alarm.acknowledge"):
+                yield from anyone.press("start")
+            else:
+                yield from anyone.press("stop")
+        return self._reader_of("home.ready")
+
+    def _is_starting(self) -> bool:
+        return not self._tutors[0].screen().strip() or bool(self._reader_of("home.self_test"))
 
     def _follow_pressure(self) -> bool:
         """Inject the faults whose moment has come. Returns whether a cuff holds air."""
@@ -157,29 +195,47 @@ class Session:
             for fault, when in self._armed:
                 if due[when]:
                     faults.schedule(self.simulation, fault, 0.0)
-                    self._injected.append(fault)
+                    self._injected = [other for other in self._injected if other != fault] + [fault]
             self._armed = [armed for armed in self._armed if not due[armed[1]]]
         return highest_mmhg > _EMPTY_MMHG
 
-    def _move_cuffs_as_asked(self) -> None:
-        """Nobody can reach a cuff through a page, so each goes where the screen says."""
+    def _do_as_the_screen_says(self) -> None:
+        """Nobody can reach a cuff through a page, or walk its patient, so both happen when the LCD asks."""
         rig = self.simulation.rig
+        if self._top_mmhg:
+            self._placed_for_this_exam = False
+            return
         lines = rig.lcd.lines()
-        if lines == self._screen or self._top_mmhg:
+        if lines == self._screen:
             return
         self._screen = lines
-        for nurse in self._nurses:
-            if nurse.sees("home.ready"):
-                self._nurse = nurse
-                rig.place([cuff["site"] for cuff in self._profile["cuffs"]])
-        if self._nurse.sees("service.no_patient"):
+        has_walked = rig.patient.traits is not self._resting_traits
+        if lines[0].startswith("1: ") and lines[1].startswith("2: "):
+            self._cuffs_moved = self._placed_for_this_exam = True
+            for tutor in self._tutors:
+                if lines[0][3:].rstrip() in tutor.words.section("site").values():
+                    tutor.move_cuffs_as_shown()
+        elif self._reader_of("service.no_patient"):
+            self._cuffs_moved = True
             rig.place([None] * len(rig.circuits))
-        elif lines[0].startswith("1: ") and lines[1].startswith("2: "):
-            self._nurse.move_cuffs_as_shown()
+        elif self._reader_of("home.ready"):
+            self._put_cuffs_back()
+            if has_walked and not self._guide:
+                self.choose_patient(self._patient_name)
+        elif self._reader_of("setup.confirm") and not self._placed_for_this_exam:
+            self._put_cuffs_back()
+        elif self._reader_of("exercise.briefing") and not has_walked:
+            rig.patient.exercise()
+
+    def _put_cuffs_back(self) -> None:
+        """Only after a move, or it would mend a cuff that has slipped."""
+        if self._cuffs_moved:
+            self.simulation.rig.place(self._usual_sites)
+        self._cuffs_moved = self._placed_for_this_exam = False
 
     def _view(self, elapsed_s: float, samples: "list[Any]", buzzer: list[int]) -> "Record":
         rig = self.simulation.rig
-        paper, self._printed = rig.printer.paper[self._printed :], len(rig.printer.paper)
+        paper, rig.printer.paper = rig.printer.paper, []
         notice, self._notice = self._notice, None
         return {
             "elapsed_s": elapsed_s,
@@ -192,7 +248,7 @@ class Session:
             "buttons_down": list(rig.buttons_down),
             "emergency_stop": rig.emergency_stop_pressed,
             "buzzer": buzzer,
-            "pumping": max(rig.pump_speeds) > 0.05,
+            "pumping": max(rig.pump_speeds) > _PUMPING_SPEED,
             "cuffs": [[cuff.site, cuff.air_mmhg] for cuff in rig.circuits],
             "holds_pressure": self._top_mmhg > 0,
             "samples": samples,
@@ -217,6 +273,6 @@ class Session:
             "has_walked": patient.traits is not self._resting_traits,
             "age_years": patient.age_years,
             "pulse_rate": patient.traits.pulse_rate,
-            "arms": [patient.truth(side + "_arm") for side in ("right", "left")],
-            "indices": [patient.true_index(side) for side in ("right", "left")],
+            "arms": [patient.truth(side + "_arm") for side in _SIDES],
+            "indices": [patient.true_index(side) for side in _SIDES],
         }

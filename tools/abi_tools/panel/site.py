@@ -7,19 +7,28 @@ from typing import Any
 from abi import VERSION
 from abi.exams import EXAMS
 from abi.ui.wording import Wording
-from abi_tools.analysis import exams as analyses
 from abi_tools.errors import UserError
 from abi_tools.findings import exam_name
 from abi_tools.micropython.install import LOADER, WASM, package_folder
 from abi_tools.micropython.runner import project_files
 from abi_tools.paths import TOOLS
+from abi_tools.recording.reader import HIGHEST_RATE_HZ, LONGEST_RECORDING_S, LOWEST_RATE_HZ
 from abi_tools.recording.text import LARGEST_FILE_MB
 from abi_tools.sim.faults import FAULTS
-from abi_tools.sim.patient import PATIENTS
+from abi_tools.sim.patient import NAMED_TRAITS
 from abi_tools.simulator import entry_scripts, load_profile
 
 _DEVICE_FILE = "device.json"
-_RUN_IN_THE_PAGE = ("panel/__init__.py", "panel/session.py", "findings.py")
+_RUN_IN_THE_PAGE = ("panel/__init__.py", "panel/session.py", "panel/dropped.py", "findings.py")
+_BEDSIDE_FAULTS = (
+    "cuff_off",
+    "hose_kinked",
+    "cuff_leak",
+    "limb_pulse_lost",
+    "paper_out",
+    "battery_empty",
+    "power_loss",
+)
 
 
 def site_files(board: str, has_server: bool) -> dict[str, bytes]:
@@ -27,7 +36,7 @@ def site_files(board: str, has_server: bool) -> dict[str, bytes]:
     device = _device(board, has_server)
     runtime = package_folder()
     return {
-        **{path.name: path.read_bytes() for path in (TOOLS / "panel" / "web").iterdir()},
+        **{path.name: path.read_bytes() for path in (TOOLS / "panel" / "web").glob("[!._]*.*")},
         "interpreter.js": (TOOLS / "micropython" / "interpreter.mjs").read_bytes(),
         "micropython.js": (runtime / LOADER).read_bytes(),
         "micropython.wasm": (runtime / WASM).read_bytes(),
@@ -50,17 +59,23 @@ def export(board: str, folder: Path) -> None:
 def _device(board: str, has_server: bool) -> dict[str, Any]:
     sources = project_files()
     sources.update({f"/lib/abi_tools/{name}": (TOOLS / name).read_bytes() for name in _RUN_IN_THE_PAGE})
-    exams = {name: exam_name(name) for name in EXAMS}
+    faults = {name: text[0].upper() + text[1:] for name, (text, _) in FAULTS.items()}
     return {
         "version": VERSION,
         "has_server": has_server,
-        "largest_file_mb": LARGEST_FILE_MB,
+        "limits": {
+            "file_mb": LARGEST_FILE_MB,
+            "duration_s": LONGEST_RECORDING_S,
+            "rates_hz": (LOWEST_RATE_HZ, HIGHEST_RATE_HZ),
+        },
         "scripts": entry_scripts(),
         "profile": load_profile(board),
         "sources": {path: content.decode() for path, content in sources.items()},
         "sites": Wording("en").section("site"),
-        "patients": {name: name.replace("_", " ").capitalize() for name in PATIENTS},
-        "exams": exams,
-        "analyses": {name: title for name, title in exams.items() if name in analyses.EXAMS.values()},
-        "faults": {name: text[0].upper() + text[1:] for name, (text, _) in FAULTS.items()},
+        "patients": {name: name.replace("_", " ").capitalize() for name in NAMED_TRAITS},
+        "exams": {name: exam_name(name) for name in EXAMS},
+        "faults": {
+            "At the bedside": {name: faults.pop(name) for name in _BEDSIDE_FAULTS},
+            "Inside the device": faults,
+        },
     }

@@ -6,7 +6,6 @@ const VOLUME = 0.06;
 export class Buzzer {
   #audio;
   #gain;
-  muted = false;
 
   /** Browsers allow sound only from inside a click or a key press. */
   wake() {
@@ -20,7 +19,7 @@ export class Buzzer {
 
   /** Spreads the pin's levels over `durationS`. It then falls silent, unless more levels follow. */
   play(levels, durationS) {
-    if (!this.#audio || this.muted) return;
+    if (!this.#audio) return;
     const { gain } = this.#gain;
     const now = this.#audio.currentTime;
     gain.cancelScheduledValues(now);

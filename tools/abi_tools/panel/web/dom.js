@@ -14,10 +14,10 @@ export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
-export function fillSelect(select, titles, chosen) {
-  select.replaceChildren(...Object.entries(titles).map(([name, title]) => new Option(title, name)));
-  if (chosen in titles) select.value = chosen;
-}
+/** `titles` maps each value to its text. */
+export const options = (titles) => Object.entries(titles).map(([value, title]) => new Option(title, value));
+
+export const motion = () => (matchMedia("(prefers-reduced-motion)").matches ? "instant" : "smooth");
 
 /** A cleared drawing context in CSS pixels, as sharp as the display. */
 export function surface(canvas) {

@@ -1,7 +1,8 @@
 // Wires the page to the simulated bedside, and keeps its time.
 
+import { showCuffsOnPatient, showPatient } from "./bed.js";
 import { Buzzer } from "./buzzer.js";
-import { byId, element, fillSelect, setText } from "./dom.js";
+import { byId, element, motion, options, setText } from "./dom.js";
 import { Lcd } from "./lcd.js";
 import { Paper } from "./paper.js";
 import { Python } from "./python.js";
@@ -12,6 +13,8 @@ const SESSION = "abi_tools.panel.session";
 const TICK_MS = 40;
 const LONGEST_STEP_S = 0.8; // A slow computer runs slower, and still answers the buttons.
 const KEYS = { Enter: "start", Escape: "stop", ArrowUp: "up", ArrowDown: "down" };
+const ARROW_OWNERS = "select, [type=radio], #paper-window";
+const KEY_OWNERS = { Enter: "button, select, [type=file]", ArrowUp: ARROW_OWNERS, ArrowDown: ARROW_OWNERS };
 
 const keys = [...document.querySelectorAll("[data-button]")];
 const lcd = new Lcd(byId("lcd"), byId("lcd-text"), byId("lcd-spoken"));
@@ -26,76 +29,65 @@ function fail(error) {
   byId("failure").hidden = false;
   setText(byId("failure-cause"), error.message);
   document.body.dataset.state = "failed";
+  document.querySelector("main").inert = true;
+  scrollTo(0, 0);
 }
 
-function press(button) {
-  act("press", button);
+/** Nothing would come of an action while the time stands still. */
+function operate(...parameters) {
+  if (!speed()) document.querySelector("[name=speed][value='1']").checked = true;
+  setText(byId("notice"), "");
+  act(...parameters);
 }
 
-function toggleEmergencyStop() {
-  act("toggle_emergency_stop");
+function deviceIsInSight() {
+  const { top, bottom } = byId("device").getBoundingClientRect();
+  return bottom > 0 && top < innerHeight;
 }
 
 function onKey(event) {
-  if (event.ctrlKey || event.altKey || event.metaKey) return;
-  const ownsTheKey = {
-    Enter: "button, a, summary, select, input",
-    Escape: null,
-  };
-  const owners = event.key in ownsTheKey ? ownsTheKey[event.key] : "select, input, #paper-window";
-  if (owners && event.target.closest(owners)) return;
+  if (event.ctrlKey || event.altKey || event.metaKey || !event.key) return;
+  const within = (controls) => event.target.closest(controls);
+  if (within("input[type=text]")) return;
   if (event.key.toLowerCase() === "e") {
-    if (!event.repeat) toggleEmergencyStop();
-  } else if (event.key in KEYS) {
+    if (!event.repeat && !within("select")) operate("toggle_emergency_stop");
+  } else if (event.key in KEYS && deviceIsInSight() && !(KEY_OWNERS[event.key] && within(KEY_OWNERS[event.key]))) {
     event.preventDefault();
-    if (!event.repeat) press(KEYS[event.key]);
+    if (!event.repeat) operate("press", KEYS[event.key]);
   }
 }
 
 function wireControls() {
-  for (const key of keys) key.onclick = () => press(key.dataset.button);
-  byId("emergency-stop").onclick = toggleEmergencyStop;
-  // After a click on one button, Enter should still mean Start.
-  byId("device").onclick = (event) => event.detail && byId("device").focus({ preventScroll: true });
+  for (const key of keys) key.onclick = () => operate("press", key.dataset.button);
+  byId("emergency-stop").onclick = () => operate("toggle_emergency_stop");
+  byId("power").onclick = () => operate("toggle_power");
   addEventListener("keydown", onKey);
   for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => buzzer.wake());
-
-  const choosePatient = () => act("choose_patient", byId("patient").value, byId("walked").checked);
-  byId("patient").onchange = () => {
-    byId("walked").checked = false;
-    choosePatient();
-  };
-  byId("walked").onchange = choosePatient;
-  byId("run").onclick = () => {
-    act("run_exam", byId("exam").value);
-    if (!speed()) document.querySelector("[name=speed][value='1']").checked = true;
-    setText(byId("notice"), "");
-    byId("device").scrollIntoView({ block: "nearest" });
-  };
-  byId("start-over").onclick = async () => {
-    await act("start_over");
-    paper.tearOff();
-    traces.clear();
-  };
-  byId("inject").onclick = () => act("inject", byId("fault").value, byId("when").value);
-  byId("sound").onchange = () => (buzzer.muted = !byId("sound").checked);
-  byId("tear-off").onclick = () => paper.tearOff();
-  byId("load-paper").onclick = () => act("load_paper");
-}
-
-function showPatient({ has_walked, age_years, pulse_rate, arms, indices }) {
-  byId("walked").checked = has_walked;
-  setText(byId("true-age"), `${age_years.toFixed(0)} years, pulse ${pulse_rate.toFixed(0)}`);
-  ["right", "left"].forEach((side, at) => {
-    setText(byId(`true-${side}-arm`), `${arms[at].systolic.toFixed(0)}/${arms[at].diastolic.toFixed(0)}`);
-    setText(byId(`true-${side}-index`), indices[at].toFixed(2));
+  // After a click on a control, Enter should still mean Start, and the arrows Up and Down.
+  addEventListener("click", (event) => {
+    if (event.detail && event.target.closest("button, [type=radio]")) byId("device").focus({ preventScroll: true });
   });
+
+  byId("patient").onchange = () => act("choose_patient", byId("patient").value);
+  byId("run").onclick = () => {
+    operate("run_exam", byId("exam").value);
+    const isAbove = byId("visit").offsetTop < byId("device").offsetTop;
+    byId("device").scrollIntoView({ block: isAbove ? "start" : "nearest", behavior: motion() });
+  };
+  byId("inject").onclick = () => {
+    operate("inject", byId("fault").value, byId("when").value);
+    if (byId("when").value === "now") byId("device").scrollIntoView({ block: "nearest", behavior: motion() });
+  };
+  byId("repair").onclick = () => operate("repair");
+  byId("tear-off").onclick = () => paper.tearOff();
+  byId("load-paper").onclick = () => operate("load_paper");
 }
 
 function showFaults({ armed, injected }) {
+  const titles = Object.assign({}, ...Object.values(device.faults));
   const texts = [
-    ...injected.map((name) => `Injected: ${device.faults[name]}`),
-    ...armed.map(([name]) => `Waiting for its moment: ${device.faults[name]}`),
+    ...injected.map((name) => `Injected: ${titles[name]}`),
+    ...armed.map(([name]) => `Waiting for its moment: ${titles[name]}`),
   ];
   const list = byId("faults");
   if (list.textContent !== texts.join("")) list.replaceChildren(...texts.map((text) => element("li", "", text)));
@@ -103,21 +95,26 @@ function showFaults({ armed, injected }) {
 
 function show(view) {
   lcd.show(view.lcd);
-  traces.show(view.cuffs, view.samples);
+  traces.show(view.cuffs, view.samples, view.holds_pressure);
+  showCuffsOnPatient(view.cuffs.map(([site]) => site));
   paper.print(view.paper);
   showFaults(view);
   if (view.patient) showPatient(view.patient);
-  if (view.notice) setText(byId("notice"), view.notice);
+  if (view.notice) {
+    setText(byId("notice"), view.notice);
+    byId("notice").scrollIntoView({ block: "nearest", behavior: motion() });
+  }
   for (const key of keys) key.classList.toggle("down", view.buttons_down.includes(key.dataset.button));
   byId("emergency-stop").ariaPressed = String(view.emergency_stop);
-  setText(byId("emergency-hint"), view.emergency_stop ? "Latched: press to release" : "Emergency stop");
+  setText(byId("emergency-hint"), view.emergency_stop ? "Press to release" : "Emergency stop");
+  byId("power").ariaChecked = String(view.has_power);
   byId("device").classList.toggle("off", !view.has_power);
   byId("lamp-buzzer").classList.toggle("lit", view.buzzer.includes(1));
   byId("lamp-pump").classList.toggle("lit", view.pumping);
-  byId("patient").disabled = byId("walked").disabled = view.holds_pressure || view.guided;
+  byId("patient").disabled = view.holds_pressure || view.guided;
   byId("load-paper").hidden = !view.paper_out;
   byId("tear-off").disabled = paper.isBlank;
-  setText(byId("guided"), view.guided ? "A nurse is at the buttons. Press one to take over." : "");
+  setText(byId("guided"), view.guided ? "Press any button to take over." : "");
 }
 
 /** Owes the simulation the time that has passed, times the speed; what it cannot pay is forgiven. */
@@ -131,7 +128,7 @@ async function keepTime() {
     const view = await python.call(SESSION, "act", "advance", speed() ? owedS : 0);
     owedS -= view.elapsed_s;
     show(view);
-    buzzer.play(view.buzzer, elapsedS);
+    if (byId("sound").checked) buzzer.play(view.buzzer, elapsedS);
     [simulatedS, realS] = [simulatedS + view.elapsed_s, realS + elapsedS];
     if (realS > 2) {
       const reached = simulatedS / realS;
@@ -146,16 +143,18 @@ async function start() {
   const response = await fetch("device.json");
   if (!response.ok) throw new Error(`device.json could not be loaded (${response.status}).`);
   device = await response.json();
-  fillSelect(byId("patient"), device.patients, "one_diseased_leg");
-  fillSelect(byId("exam"), device.exams);
-  fillSelect(byId("fault"), device.faults, "cuff_off");
+  byId("patient").append(...options(device.patients));
+  byId("patient").value = "one_diseased_leg";
+  byId("exam").append(...options(device.exams));
+  for (const [label, faults] of Object.entries(device.faults)) {
+    byId("fault").append(Object.assign(element("optgroup", "", ...options(faults)), { label }));
+  }
   setText(byId("about"), `Firmware ${device.version} on the board ${device.profile.name}`);
   traces = new Traces(byId("pressures"), byId("cuffs"), device.profile.cuffs.length, device.sites);
   offerRecordings(device);
   python = new Python(device.sources);
   await python.call(SESSION, "switch_on", device.scripts, device.profile, byId("patient").value);
   wireControls();
-  buzzer.muted = !byId("sound").checked;
   document.body.dataset.state = "running";
   document.querySelector("main").inert = false;
   await keepTime();

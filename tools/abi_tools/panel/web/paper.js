@@ -1,39 +1,59 @@
 // The paper, rising out of the printer: lines stay text, and dot rows gather in pictures.
 
-import { element } from "./dom.js";
+import { element, motion } from "./dom.js";
 
 const DOTS = 384;
+const TEAR_OFF_LINES = 3; // Blank ones, which end a report.
+const KEPT_REPORTS = 10;
 
 export class Paper {
   #window;
-  #sheet;
+  #roll;
+  #sheet = null;
+  #blankLines = 0;
   #picture = null;
   #rows = [];
 
-  constructor(scroller, sheet) {
-    [this.#window, this.#sheet] = [scroller, sheet];
+  constructor(scroller, roll) {
+    [this.#window, this.#roll] = [scroller, roll];
   }
 
   get isBlank() {
-    return !this.#sheet.firstChild;
+    return !this.#roll.firstChild;
   }
 
-  /** Takes what the simulated printer decoded. The view follows the printing, unless the reader has scrolled away. */
+  /** Takes what the simulated printer decoded. The view follows it, unless the reader has scrolled away. */
   print(items) {
-    if (!items.length) return;
     const view = this.#window;
-    const following = view.scrollHeight - view.scrollTop - view.clientHeight < 40;
+    if (!items.length) return;
+    const following = !this.#sheet || view.scrollHeight - view.scrollTop - view.clientHeight < 40;
     for (const [kind, ...item] of items) {
+      if (!this.#sheet) this.#beginReport();
+      this.#blankLines = item[0] === "" ? this.#blankLines + 1 : 0;
       if (kind === "dots") this.#addRow(...item);
       else this.#addLine(...item);
+      if (this.#blankLines === TEAR_OFF_LINES) this.#endReport();
     }
     this.#drawPicture();
-    if (following) view.scrollTop = view.scrollHeight;
+    if (!following) return;
+    view.scrollTop = view.scrollHeight;
+    // A finished report is read from its top, where the verdict is.
+    if (!this.#sheet) view.scrollTo({ top: this.#roll.lastChild.offsetTop, behavior: motion() });
   }
 
   tearOff() {
-    this.#sheet.replaceChildren();
-    this.#picture = null;
+    this.#roll.replaceChildren();
+    this.#sheet = this.#picture = null;
+  }
+
+  #beginReport() {
+    if (this.#roll.children.length === KEPT_REPORTS) this.#roll.firstChild.remove();
+    this.#sheet = this.#roll.appendChild(element("div", "sheet"));
+  }
+
+  #endReport() {
+    this.#sheet.classList.add("finished");
+    [this.#sheet, this.#blankLines] = [null, 0];
   }
 
   #addLine(text, bold, tall, centred) {

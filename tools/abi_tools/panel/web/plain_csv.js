@@ -1,25 +1,32 @@
-// An exported folder has no server, and the full reader needs numpy. So there a recording must be in the
-// plain form that `abi record` writes. Anything else is refused, never guessed at.
+// An exported folder has no server, and the full reader needs numpy. So there a recording must be a plain
+// table, as `abi record` writes it or a spreadsheet saves it. Anything else is refused, never guessed at.
 
-const FRAME_S = 0.01;
+const RATE_HZ = 100;
+const ANTI_ALIAS_HZ = 40;
+const LONGEST_STEP_S = 0.1;
 const COLUMN = /^(?:((?:right|left)_(?:arm|ankle|wrist|foot|finger|toe)|cuff)_mmhg|(ecg))$/;
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-const LIMITS = { cuff: [-100, 600], ecg: [-2e6, 2e6] };
+const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/;
+const RANGES = { cuff: [-100, 600], ecg: [-2e6, 2e6] };
 
 function refuse(cause) {
   throw new Error(
-    `${cause}. This copy of the panel reads only plain CSV at 100 Hz, with a header such as time_s,cuff_mmhg; ` +
+    `${cause}. This copy of the panel reads only a full table under a header such as time_s,cuff_mmhg; ` +
       "“abi panel” and “abi analyze” read many more forms",
   );
 }
 
-/** Gives the sites, and their frames in hundredths of a mmHg and thousandths of the ECG's unit. */
-export function readPlainCsv(text) {
-  if (!text.trim()) throw new Error("the file is empty");
-  const [titles, ...rows] = text.trim().split(/\r?\n/).map((line) => line.split(",").map((cell) => cell.trim()));
+function cellsOf(content) {
+  const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[new Uint8Array(content.slice(0, 2)).join()];
+  const lines = new TextDecoder(encoding).decode(content).toLowerCase().replace(/[\s,;]+$/, "").split(/\r?\n|\r/);
+  if (lines.join("") === "") throw new Error("the file is empty");
+  const delimiter = /[;\t]/.exec(lines[0])?.[0] ?? ",";
+  return lines.map((line) => line.split(delimiter).map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")));
+}
+
+function columnsOf(titles) {
   const columns = titles.flatMap((title, at) => {
     const [, cuff, ecg] = COLUMN.exec(title) ?? [];
-    return cuff || ecg ? [{ at, site: cuff ?? ecg, scale: ecg ? 1000 : 100, limits: LIMITS[ecg ?? "cuff"] }] : [];
+    return cuff || ecg ? [{ at, site: cuff ?? ecg, scale: ecg ? 1000 : 100, range: RANGES[ecg ?? "cuff"] }] : [];
   });
   const sites = columns.map((column) => column.site);
   const cuffs = sites.filter((site) => site !== "ecg");
@@ -28,24 +35,64 @@ export function readPlainCsv(text) {
     refuse("the columns do not each name a different limb");
   }
   // A cuff that is left out silently could be the higher arm, or the diseased leg.
-  const unread = titles.find((title) => /arm|ankle|wrist|foot|finger|toe|cuff/i.test(title) && !COLUMN.test(title));
+  const unread = titles.find((title) => /arm|ankle|wrist|foot|finger|toe|cuff/.test(title) && !COLUMN.test(title));
   if (unread) refuse(`the column “${unread.slice(0, 60)}” is not named like right_arm_mmhg`);
-  if (rows.length < 2) throw new Error("the file has fewer than two samples");
+  return columns;
+}
 
-  const timeAt = titles.indexOf("time_s");
-  const frames = new Int32Array(rows.length * columns.length);
-  rows.forEach((cells, row) => {
-    const line = `line ${row + 2}`;
-    if (cells.length !== titles.length) refuse(`${line} has ${cells.length} cells under a header of ${titles.length}`);
-    const number = (at) => (NUMBER.test(cells[at]) ? Number(cells[at]) : refuse(`${line} has no number under ${titles[at]}`));
-    if (Math.abs(number(timeAt) - rows[0][timeAt] - row * FRAME_S) > FRAME_S / 10) {
-      refuse(`${line} is not 0.01 s after the line before`);
-    }
-    columns.forEach(({ at, scale, limits: [lowest, highest] }, column) => {
-      const value = number(at);
-      if (value < lowest || value > highest) refuse(`${line} has a value under ${titles[at]} beyond any sensor's range`);
-      frames[row * columns.length + column] = Math.round(value * scale);
-    });
+/** As the full reader does it: a faster signal is filtered first, so that hum does not fold into the pulse. */
+function resample(timesS, values, sourceHz) {
+  const factor = Math.ceil(sourceHz / RATE_HZ - 0.1);
+  const count = Math.floor(timesS.at(-1) * RATE_HZ + 1e-3) + 1;
+  let row = 0;
+  const even = Float64Array.from({ length: count * factor }, (_, at) => {
+    const timeS = at / (RATE_HZ * factor);
+    while (row < timesS.length - 2 && timesS[row + 1] <= timeS) row++;
+    const share = Math.min(1, (timeS - timesS[row]) / (timesS[row + 1] - timesS[row]));
+    return values[row] + share * (values[row + 1] - values[row]);
   });
-  return { sites, frames };
+  if (factor === 1) return even;
+  const half = 8 * factor;
+  const taps = Array.from({ length: 2 * half + 1 }, (_, at) => {
+    const angle = (2 * Math.PI * ANTI_ALIAS_HZ * (at - half)) / (RATE_HZ * factor);
+    return (angle ? Math.sin(angle) / angle : 1) * (0.54 - 0.46 * Math.cos((Math.PI * at) / half));
+  });
+  const gain = taps.reduce((sum, tap) => sum + tap);
+  const held = (at) => even[Math.max(0, Math.min(even.length - 1, at))];
+  const filtered = (_, frame) => taps.reduce((sum, tap, at) => sum + tap * held(frame * factor + at - half), 0) / gain;
+  return Float64Array.from({ length: count }, filtered);
+}
+
+/** Gives the sites, and their frames in hundredths of a mmHg and thousandths of the ECG's unit. */
+export function readPlainCsv(content, limits) {
+  const [titles, ...rows] = cellsOf(content);
+  const columns = columnsOf(titles);
+  if (rows.length < 2) throw new Error("the file has fewer than two samples");
+  const numbers = (at, [lowest, highest]) =>
+    rows.map((cells, row) => {
+      const line = `line ${row + 2}`;
+      if (cells.length !== titles.length) refuse(`${line} has ${cells.length} cells under a header of ${titles.length}`);
+      const text = cells[at].replace(",", ".");
+      if (!NUMBER.test(text)) refuse(`${line} has no number under ${titles[at]}`);
+      if (text < lowest || text > highest) throw new Error(`${line} has an impossible value under ${titles[at]}; check the unit`);
+      return Number(text);
+    });
+
+  const timesS = numbers(titles.indexOf("time_s"), [-1e12, 1e12]).map((timeS, _, all) => timeS - all[0]);
+  const stepsS = Float64Array.from(timesS.slice(1), (timeS, row) => timeS - timesS[row]);
+  const uneven = stepsS.findIndex((stepS) => stepS <= 0 || stepS > LONGEST_STEP_S);
+  if (uneven >= 0) refuse(`the time on line ${uneven + 3} does not follow from the line before`);
+  const sourceHz = 1 / stepsS.sort()[stepsS.length >> 1];
+  const [lowestHz, highestHz] = limits.rates_hz;
+  if (sourceHz < lowestHz || sourceHz > highestHz) {
+    throw new Error(`the samples come at ${sourceHz.toFixed(0)} Hz, outside ${lowestHz} to ${highestHz} Hz`);
+  }
+  if (timesS.at(-1) > limits.duration_s) throw new Error(`the recording lasts longer than ${limits.duration_s} s`);
+
+  const signals = columns.map(({ at, range }) => resample(timesS, numbers(at, range), sourceHz));
+  const frames = Int32Array.from({ length: signals[0].length * columns.length }, (_, at) => {
+    const column = at % columns.length;
+    return Math.round(signals[column][Math.floor(at / columns.length)] * columns[column].scale);
+  });
+  return { sites: columns.map((column) => column.site), frames };
 }

@@ -1,17 +1,18 @@
 // A dropped recording goes through the firmware's analysis, in an interpreter of its own.
 
 import { drawPressures } from "./chart.js";
-import { byId, element, fillSelect } from "./dom.js";
+import { byId, element, motion, options } from "./dom.js";
 import { readPlainCsv } from "./plain_csv.js";
 import { Python } from "./python.js";
 
 const FRAMES_PATH = "/frames";
+const SETTINGS_ENDING = ".settings.json";
 const MOST_POINTS = 6000;
 
 async function readOnServer(file) {
   const address = `read?${new URLSearchParams({ rate: byId("rate").value.trim() })}`;
   const response = await fetch(address, { method: "POST", body: await file.arrayBuffer() }).catch(() => {
-    throw new Error("“abi panel” does not answer; is it still running?");
+    throw new Error("“abi panel” does not answer; start it again");
   });
   if (!response.ok) throw new Error(`the server refused it (${response.statusText})`);
   const { error, sites, frames } = await response.json();
@@ -19,15 +20,30 @@ async function readOnServer(file) {
   return { sites, frames: new Int32Array(Uint8Array.from(atob(frames), (byte) => byte.charCodeAt(0)).buffer) };
 }
 
-async function analyse(device, file, exam) {
-  if (file.size > device.largest_file_mb * 1e6) {
-    throw new Error(`the file is larger than the limit of ${device.largest_file_mb} MB`);
+/** What `abi record` saved beside a recording. */
+async function readSettings(file) {
+  if (!file) return {};
+  try {
+    const settings = JSON.parse(await file.text());
+    if (settings.constructor === Object) return settings;
+  } catch {
+    // The message below serves both.
   }
-  const recording = device.has_server ? await readOnServer(file) : readPlainCsv(await file.text());
+  throw new Error(`${file.name} is not a JSON object of settings`);
+}
+
+async function analyse(device, file, settingsFile, exam) {
+  if (file.name.endsWith(SETTINGS_ENDING)) throw new Error("it holds only settings; choose it together with its recording");
+  if (file.size > device.limits.file_mb * 1e6) {
+    throw new Error(`the file is larger than the limit of ${device.limits.file_mb} MB`);
+  }
+  const settings = await readSettings(settingsFile);
+  const recording = device.has_server ? await readOnServer(file) : readPlainCsv(await file.arrayBuffer(), device.limits);
   const python = new Python({ ...device.sources, [FRAMES_PATH]: new Uint8Array(recording.frames.buffer) });
   try {
-    const result = await python.call("abi_tools.analysis.replay", "replay_file", exam, recording.sites, {}, FRAMES_PATH);
-    return { ...recording, findings: await python.call("abi_tools.findings", "summarise", result) };
+    const findings = await python.call("abi_tools.panel.dropped", "analyse", exam, recording.sites, settings, FRAMES_PATH);
+    if (findings.error) throw new Error(findings.error);
+    return { ...recording, findings };
   } finally {
     python.close();
   }
@@ -36,7 +52,8 @@ async function analyse(device, file, exam) {
 function table([headings, ...rows]) {
   const head = element("thead", "", element("tr", "", ...headings.map((text) => element(text ? "th" : "td", "", text))));
   const row = ([name, ...cells]) => element("tr", "", element("th", "", name), ...cells.map((text) => element("td", "", text)));
-  return element("table", "", head, element("tbody", "", ...rows.map(row)));
+  const scroller = element("div", "wide", element("table", "", head, element("tbody", "", ...rows.map(row))));
+  return Object.assign(scroller, { tabIndex: 0 });
 }
 
 function chart({ sites, frames }, siteNames) {
@@ -56,7 +73,7 @@ function chart({ sites, frames }, siteNames) {
   return element("div", "", canvas, element("ul", "legend", ...names));
 }
 
-function report({ legs, tables, notes }) {
+function report({ exam, legs, tables, notes }) {
   const verdicts = legs.map(({ name, index, verdict, refer, reasons }) =>
     element(
       "div",
@@ -66,7 +83,7 @@ function report({ legs, tables, notes }) {
     ),
   );
   const sentences = legs.length + tables.length + notes.length ? notes : ["It has no cuff that this exam reads."];
-  return element("div", "findings", ...verdicts, ...tables.map(table), ...sentences.map((text) => element("p", "", text)));
+  return element("div", "findings", element("p", "hint", `Exam: ${exam}`), ...verdicts, ...tables.map(table), ...sentences.map((text) => element("p", "", text)));
 }
 
 export function offerRecordings(device) {
@@ -78,21 +95,23 @@ export function offerRecordings(device) {
     files = chosen;
     const myTurn = ++turn;
     output.replaceChildren();
-    for (const file of chosen) {
+    const settingsOf = (file) => chosen.find(({ name }) => name === file.name + SETTINGS_ENDING);
+    const companions = chosen.map(settingsOf);
+    for (const file of chosen.filter((each) => !companions.includes(each))) {
       const body = element("div", "outcome", element("p", "", "Analysing…"));
       output.append(element("article", "", element("h3", "", file.name), body));
       try {
-        const analysed = await analyse(device, file, byId("recorded-exam").value);
+        const analysed = await analyse(device, file, settingsOf(file), byId("recorded-exam").value);
         body.replaceChildren(report(analysed.findings), chart(analysed, device.sites));
       } catch (error) {
         const cause = error instanceof DOMException ? "it is a folder, or it has changed on disk" : error.message;
-        body.replaceChildren(element("p", "error", `Cannot read this file: ${cause}.`));
+        body.replaceChildren(element("p", "error", `Cannot analyse this file: ${cause}.`));
       }
       if (turn !== myTurn) return;
     }
   }
 
-  fillSelect(byId("recorded-exam"), device.analyses);
+  byId("recorded-exam").append(...options(device.exams));
   byId("rate-field").hidden = !device.has_server;
   byId("recorded-exam").onchange = byId("rate").onchange = () => show(files);
   byId("file").onchange = (event) => {
@@ -109,6 +128,6 @@ export function offerRecordings(device) {
     byId("drop").classList.remove("over");
     if (!event.dataTransfer.files.length) return;
     show([...event.dataTransfer.files]);
-    byId("drop").scrollIntoView();
+    byId("recording").scrollIntoView({ behavior: motion() });
   });
 }
