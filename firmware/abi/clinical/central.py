@@ -31,7 +31,7 @@ def to_aorta(artery: str, hz: float) -> "tuple[float, float]":
 
 
 def could_be_ejection(ejection_ms: float, pulse_rate: float) -> bool:
-    """Against Weissler's normal for the rate. Even a failing heart keeps more of it; an earlier dip is no notch."""
+    """Even a failing heart keeps more of Weissler's normal for the rate: an earlier dip is no notch."""
     return ejection_ms >= _LEAST_EJECTION_SHARE * (413 - 1.7 * pulse_rate)
 
 

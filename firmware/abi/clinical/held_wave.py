@@ -6,7 +6,6 @@ from abi.core.arrays import floats, np
 from abi.core.ensemble import FRAME_MS, Ensemble
 from abi.core.harmonics import filtered
 from abi.core.landmarks import Landmarks
-from abi.core.plateaus import BLOCK_FRAMES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -94,7 +93,7 @@ class HeldWave:
                 return
             reasons += [reason] if reason != "no_hold" else []
         # A pause with the artery shut was no attempt at a hold.
-        if any([limit_cmmhg < plateau.level_cmmhg < pressure["systolic"] * 100 for plateau in plateaus]):
+        if any(limit_cmmhg < plateau.level_cmmhg < pressure["systolic"] * 100 for plateau in plateaus):
             reasons.append("hold_too_high")
         self.status = reasons[0] if reasons else "no_hold"
 

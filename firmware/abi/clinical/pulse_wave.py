@@ -2,6 +2,7 @@
 
 from abi import const
 from abi.clinical import abi
+from abi.clinical.limb import Limb  # Now, because an import under pressure would cost frames.
 from abi.core.plateaus import PlateauFinder
 from abi.core.sweep import SweepTracker
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     Record = dict[str, Any]
 
 _ARTERIES = {"arm": "brachial", "cuff": "brachial", "wrist": "radial"}
+_LOADED_LAST = "core.ensemble core.harmonics core.landmarks clinical.central clinical.held_wave"
 _LOWER_CMMHG = const(2000)
 _ALIKE_MMHG = const(10)
 
@@ -54,8 +56,6 @@ class Analysis(abi.Analysis):
 
     def diastolic_cmmhg(self, cuff: int) -> "Steps[int | None]":
         """Read the deflation so far, while frames go on being pushed."""
-        from abi.clinical.limb import Limb
-
         guide = self._guides[cuff]
         assert guide
         limb = Limb(guide.channel)
@@ -67,6 +67,10 @@ class Analysis(abi.Analysis):
         for site in sorted(self._finders):
             self._finders[site].flush()
         result = yield from super().finish()
+        self.limbs.clear()  # Their beats make room for the waves.
+        for module in _LOADED_LAST.split():
+            yield
+            __import__("abi." + module)
         from abi.clinical.held_wave import HeldWave
 
         limbs = result["limbs"]
@@ -75,7 +79,7 @@ class Analysis(abi.Analysis):
             if site in self._finders:
                 wave = HeldWave(_ARTERIES[_part(site)], self._options, result["irregular_rhythm"])
                 self.waves[site] = wave
-                source = self._calibrating_site(site)
+                source = _calibrating_site(site, limbs)
                 if source:
                     yield from wave.read(self._finders[site].plateaus, limbs[source])
                 summary = result["waves"][site] = wave.summary()
@@ -96,7 +100,7 @@ class Analysis(abi.Analysis):
         wrist, arm = self.limbs[site], self.limbs.get(_arm_above(site))
         if wrist.status != "ok":
             only_waited = wrist.status == "not_inflated" or bool(self._finders[site].plateaus)
-            return only_waited and any([_part(other) == "arm" for other in self.limbs])
+            return only_waited and any(_part(other) == "arm" for other in self.limbs)
         if not (arm and arm.strong):
             return False
         if (
@@ -107,13 +111,14 @@ class Analysis(abi.Analysis):
         apart_mmhg = max(abs(wrist.systolic - arm.systolic), abs(wrist.diastolic - arm.diastolic))
         return arm.status != "ok" or apart_mmhg > _ALIKE_MMHG
 
-    def _calibrating_site(self, site: str) -> "str | None":
-        """Its own reading; for a wrist without one, the arm's above it or else the other arm's."""
-        choices = (site, _arm_above(site), "right_arm", "left_arm") if _part(site) == "wrist" else (site,)
-        for choice in choices:
-            if choice in self.limbs and self.limbs[choice].status == "ok":
-                return choice
-        return None
+
+def _calibrating_site(site: str, limbs: "Record") -> "str | None":
+    """Its own reading; for a wrist without one, the arm's above it or else the other arm's."""
+    choices = (site, _arm_above(site), "right_arm", "left_arm") if _part(site) == "wrist" else (site,)
+    for choice in choices:
+        if choice in limbs and limbs[choice]["status"] == "ok":
+            return choice
+    return None
 
 
 def _part(site: str) -> str:

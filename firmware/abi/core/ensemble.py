@@ -1,5 +1,6 @@
 """From the samples of a hold to one averaged beat."""
 
+from array import array
 from collections import namedtuple
 from math import pi
 
@@ -27,15 +28,17 @@ _RISE_SPREAD = 0.35
 _LEAST_LIKENESS = 0.85
 _LEAST_FUNDAMENTAL = 0.1  # of the power
 _MOST_FUNDAMENTAL = 0.97
-_SLICE = const(100)
+_SLICE = const(50)
 
 
 def find_beats(signal: "Array", period: float) -> "Steps[list[Beat]]":
-    """The steepest rises first, each barring its neighbourhood, so that no dicrotic wave passes for a beat."""
-    rises = signal[2 * _RISE_FRAMES :] - signal[: -2 * _RISE_FRAMES]
-    yield
-    sums = rises[:-2] + rises[1:-1]
-    sums += rises[2:]
+    """The steepest rises first, each barring its neighbourhood, so that a dicrotic wave is no beat."""
+    count = len(signal) - 2 * _RISE_FRAMES - 2
+    sums = np.zeros(count, dtype=np.int16)
+    for at in range(3):
+        yield
+        sums += signal[at + 2 * _RISE_FRAMES :][:count]
+        sums -= signal[at:][:count]
     barred = int(_SHORTEST_INTERVAL * period)
     found = []
     while True:
@@ -58,23 +61,23 @@ def high_pass(samples: "Sequence[int]", period: float) -> "Steps[Array]":
     """
     count = len(samples)
     width = min(count, round(period * (int(_BASELINE_FRAMES / period) + 1)))
-    passed = floats(samples)
-    total = sum(samples[:width])
+    passed = array("h", samples)  # Floats would need 4 kB in one piece, which a used heap may not have.
+    half = width // 2
+    total = sum(samples[:width]) + half
     for at in range(count):
-        first = at - width // 2
-        if 0 < first <= count - width:
-            total += samples[first + width - 1] - samples[first - 1]
-        passed[at] = (samples[at] * width - total) / width
+        if half < at <= count - width + half:
+            total += samples[at - half + width - 1] - samples[at - half - 1]
+        passed[at] -= total // width
         if at % _SLICE == 0:
             yield
-    return passed
+    return np.frombuffer(passed, dtype=np.int16)
 
 
 class Ensemble:
     """After `average`: `good` are the beats in `wave`, which starts in late diastole, at 100 Hz."""
 
     def __init__(self, period: float) -> None:
-        """`period` is the heart's known interval in frames, which keeps a steady tremor from passing for it."""
+        """`period` is the heart's known interval in frames, so that a steady tremor cannot pass for it."""
         self.period = round(period)
         self.beats: "list[Beat]" = []
         self.good: "list[Beat]" = []
@@ -113,7 +116,7 @@ class Ensemble:
             cycles.pop(likenesses.index(min(likenesses)))
 
     def is_like_a_pulse(self) -> bool:
-        """A pulse has one main crest, and overtones. A rocking limb gives a plain sine, and a tremor several."""
+        """A pulse has one crest and overtones. A rocking limb gives a plain sine, and a tremor several."""
         wave = self.wave
         turn = floats(range(len(wave))) * (2 * pi / len(wave))
         first = sum([float(np.dot(wave, basis(turn))) ** 2 for basis in (np.cos, np.sin)]) * 2 / len(wave)
@@ -128,7 +131,7 @@ class Ensemble:
             return None
         before, after = (float(np.mean(signal[at - 2 : at + 3])) for at in (start, start + length))
         frames = floats(range(length + 1))
-        levelled = signal[start : start + length + 1] - frames * ((after - before) / length)
+        levelled = floats(signal[start : start + length + 1]) - frames * ((after - before) / length)
         systole = 0.65 * period
         where = np.interp(floats(range(period)), floats((0, systole, period)), floats((0, systole, length)))
         cycle = np.interp(where, frames, levelled)

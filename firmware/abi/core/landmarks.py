@@ -28,7 +28,8 @@ class Landmarks:
         steepest = min(_STEEPEST_AT, count // 4)
         self.wave = wave = np.roll(wave, steepest - int(np.argmax(slope(wave))))
         self._slopes = slope(wave)
-        self.floor = float(np.min(wave[:steepest]))
+        # A slow foot begins in what is now the end of the wave.
+        self.floor = float(min(np.min(wave[:steepest]), np.min(wave[-count // 8 :])))
         # Where the steepest tangent meets the floor.
         self.foot = steepest - float((wave[steepest] - self.floor) / self._slopes[steepest])
         self.peak = int(np.argmax(wave))
@@ -36,7 +37,7 @@ class Landmarks:
         self.rise = self.height / float(self._slopes[steepest])  # how long that tangent takes to the top
 
     def notch(self) -> "float | None":
-        """Where the fall into the deepest dip, below the line from the peak to the next foot, has half levelled out.
+        """Where the fall into the deepest dip under the line from peak to next foot has half levelled out.
 
         Many a notch is only a knee, with no minimum; and the sharpest bend is too easily a ripple.
         """
@@ -62,9 +63,9 @@ class Landmarks:
         return at + float((levelled - slopes[at]) / (slopes[at + 1] - slopes[at]))
 
     def crests(self, ejection: float) -> "tuple[float, float]":
-        """The highest points that the ejected wave reaches by peak flow, and the reflected one in late systole.
+        """The ejected wave's highest point up to peak flow, and the reflected one's in late systole.
 
-        They are sought by time: through a cuff, the shoulder between them is no larger than a filter's ripple.
+        They go by time: through a cuff, the shoulder between them is no larger than a filter's ripple.
         """
         early_end, late_start = self.foot + _PEAK_FLOW * ejection, self.foot + _LATE_SYSTOLE * ejection
         early = int(np.argmax(self.wave[: int(early_end) + 1]))

@@ -34,7 +34,7 @@ class Plateau:
         return 100 * (self.levels[last] - self.levels[first]) // ((last - first) * BLOCK_FRAMES)
 
     def span(self, first_block: int, last_block: int) -> "tuple[int, int]":
-        """Those blocks' frames, and what the next on each side has of the hold: a short one needs every beat."""
+        """Those blocks' frames, and what their neighbours have of the hold: a short one needs every beat."""
         first, end = first_block * BLOCK_FRAMES, (last_block + 1) * BLOCK_FRAMES
         before = self._alike(first, -1) if first else 0
         return first - before, end + self._alike(end - 1, 1)
@@ -74,13 +74,14 @@ class PlateauFinder:
             self._end_block()
 
     def flush(self) -> None:
-        """Judge the last blocks, as if the trace had gone on level."""
+        """Judge the last blocks, as if the trace had gone on level, and give the memory back."""
         for _ in range(LAG):
             self._low_cmmhg = self.follower.cmmhg
             while self._at < _BLOCKS * BLOCK_FRAMES:  # No beat may be read from what is left of older frames.
                 self._samples[self._at] = 0
                 self._at += 1
             self._end_block()
+        del self._window, self._samples
 
     def _end_block(self) -> None:
         window, follower = self._window, self.follower

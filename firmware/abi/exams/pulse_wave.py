@@ -67,7 +67,7 @@ def _move(cycle: Cycle, target_cmmhg: int) -> "Task":
             cuff.inflate(target_cmmhg, _FILL_CMMHG_S)
         else:
             cuff.deflate(target_cmmhg, _FALL_CMMHG_S)
-    while cycle.left_ms > _HOLD_MS + _SPARE_MS and any([cuff.is_moving() for cuff in cycle.cuffs]):
+    while cycle.left_ms > _HOLD_MS + _SPARE_MS and any(cuff.is_moving() for cuff in cycle.cuffs):
         yield from cycle.wait(_GLANCE_MS)
 
 

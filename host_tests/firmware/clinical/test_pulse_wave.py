@@ -164,14 +164,13 @@ def test_an_aortic_wave_sent_through_the_published_transfer_function_comes_back(
         size * np.exp(-(((np.arange(100) / 100 - at) / width) ** 2) / 2) for at, width, size in crests
     )
     aorta = 80 + 35 * shape / shape.max()
-    carried = np.fft.irfft(np.fft.rfft(aorta)[: len(table)], 100)  # The table ends at 9 Hz.
     harmonics = np.fft.rfft(aorta)[: len(table)] * table[:, column] * np.exp(1j * table[:, column + 1])
     limb = np.fft.irfft(harmonics, 100)
     pressure = {**PRESSURE, "systolic": limb.max(), "diastolic": limb.min()}
     wave = read_hold(70 + np.tile(limb, 10) / 25, artery, pressure)
     assert limb.max() > 117
     assert wave.values["central_systolic"] == pytest.approx(115, abs=1)
-    assert wave.values["central_diastolic"] == pytest.approx(carried.min(), abs=1.5)
+    assert wave.values["central_diastolic"] == pytest.approx(80, abs=1.5)
     assert wave.values["augmentation_percent"] == pytest.approx(augmentation_percent, abs=4)
 
 

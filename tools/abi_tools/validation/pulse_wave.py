@@ -54,7 +54,8 @@ def report(args: argparse.Namespace) -> None:
     if args.method and len(args.method) > 1:
         raise UserError("the pulse-wave exam is scored with one --method at a time")
     options = read_settings(args.settings) if args.settings else {}
-    options.update({"method": method for method in args.method or ()})
+    if args.method:
+        options["method"] = args.method[0]
     args.out.mkdir(parents=True, exist_ok=True)
     parts = {}
     if args.arterial:

@@ -81,7 +81,7 @@ def _basis(paper: "Paper", record: "Record", sites: list[str]) -> "Task":
             beats=waves[site]["beats"],
             mmhg=pulse_wave_table.number(waves[site]["hold_mmhg"]),
         )
-    if any([waves[site]["calibrated_from"] != site for site in sites]):
+    if any(waves[site]["calibrated_from"] != site for site in sites):
         yield from paper.say("paper_wave.borrowed")
     if not waves[sites[0]]["missing"]:
         yield from paper.say(

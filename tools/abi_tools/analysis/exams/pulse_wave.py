@@ -108,7 +108,8 @@ def _plot_hold(axes: "Axes", recording: Recording, site: str, wave: HeldWave) ->
 
 def plot_beat(axes: "Axes", wave: HeldWave) -> None:
     """The limb's wave and the aorta's, each from its own foot, with their landmarks."""
-    assert wave.limb and wave.aorta
+    assert wave.limb
+    assert wave.aorta
     _plot_wave(axes, wave.limb, "limb", foot=wave.limb.foot, peak=wave.limb.peak, notch=wave.notch)
     _plot_wave(axes, wave.aorta, "aorta", **dict(zip(("P1", "P2"), wave.crests or ())))
     axes.set(xlabel="From the foot (ms)", ylabel="Pressure (mmHg)")
