@@ -1,6 +1,6 @@
 """The stepped exam's indices and verdict for each leg."""
 
-from abi.clinical.index import ABNORMAL_UP_TO, TOE_ABNORMAL_UP_TO, index_of
+from abi.clinical.index import category_of, index_of
 from abi.clinical.verdict import judge_leg
 
 TYPE_CHECKING = False
@@ -9,13 +9,13 @@ if TYPE_CHECKING:
 
     Summary = dict[str, Any]
 
-# The leg's part, the hand's, the index's key, and up to where it is abnormal. The paper reads both like the
-# ABI, but a healthy toe's pressure is below a finger's, so the toe-brachial limit is borrowed for it.
-STEP_INDICES = (
-    ("ankle", "wrist", "wrist_ankle_index", ABNORMAL_UP_TO),
-    ("toe", "finger", "finger_toe_index", TOE_ABNORMAL_UP_TO),
-)
+# The leg's part, the hand's, and the index's key.
+STEP_INDICES = (("ankle", "wrist", "wrist_ankle_index"), ("toe", "finger", "finger_toe_index"))
+# The paper reads both indices like the ABI, but a healthy toe's pressure is below a finger's. This lies
+# between the ABI's limit and the toe-brachial one, and was set on simulated patients.
+_FINGER_TOE_ABNORMAL_UP_TO = 0.80
 _PROBABLE_FROM = 0.7
+_CATEGORY_REASONS = {"abnormal": "low_step_index", "noncompressible": "high_index"}
 
 
 def judge_legs(limbs: "dict[str, Summary]", waves: "dict[str, Summary]") -> "dict[str, Summary]":
@@ -26,19 +26,23 @@ def judge_legs(limbs: "dict[str, Summary]", waves: "dict[str, Summary]") -> "dic
         cuffs = [limbs[side + part] for part in ("_ankle", "_foot", "_toe") if side + part in limbs]
         if not cuffs:
             continue
-        ankle, arm = side + "_ankle", _higher(read, "arm", "systolic")
+        ankle, other_ankle = side + "_ankle", read.get(other + "_ankle")
+        arm, wrist = _higher(read, "arm", "systolic"), _higher(read, "wrist", "systolic")
         leg: "Summary" = {"abi": None, "category": "no_reading", "reasons": []}
         if arm and ankle in limbs:
-            leg = judge_leg(read.get(ankle, limbs[ankle]), arm, read.get(other + "_ankle"))
-        indexed = _add_indices(leg, side, read) or leg["abi"] is not None
-        reasons = leg["reasons"]
-        for cuff in cuffs:
-            if cuff["status"] != "ok" and cuff["status"] not in reasons:
-                reasons.append(cuff["status"])
+            leg = judge_leg(read.get(ankle, limbs[ankle]), arm, other_ankle)
+        elif (
+            wrist and ankle in read
+        ):  # A stiff wall can hide a narrowing from any index, but not from the pulse.
+            signs = judge_leg(read[ankle], wrist, other_ankle)["reasons"]
+            leg["reasons"] = [sign for sign in signs if not sign.endswith("_index")]
+        reasons = _add_indices(leg, side, read) + leg["reasons"]
+        reasons += [cuff["status"] for cuff in cuffs if cuff["status"] != "ok"]
         if max([cuff["disease_probability"] or 0 for cuff in cuffs]) > _PROBABLE_FROM - 0.005:
             reasons.append("flat_oscillogram")
-        if not (indexed or reasons):
+        if not (reasons or leg["abi"] or "step_category" in leg):
             reasons.append("no_arm_reading")
+        leg["reasons"] = [reason for at, reason in enumerate(reasons) if reason not in reasons[:at]]
         leg["refer"] = bool(reasons)
         legs[side] = leg
     return legs
@@ -49,14 +53,20 @@ def _higher(read: "dict[str, Summary]", part: str, key: str) -> "Summary | None"
     return max(both, key=lambda limb: limb[key]) if both else None
 
 
-def _add_indices(leg: "Summary", side: str, read: "dict[str, Summary]") -> bool:
-    """Ratios of the pressures of greatest oscillation, which the paper calls the mean pressures."""
-    added = False
-    for part, hand_part, key, abnormal_up_to in STEP_INDICES:
+def _add_indices(leg: "Summary", side: str, read: "dict[str, Summary]") -> "list[str]":
+    """Ratios of the pressures of greatest oscillation, which the paper calls the mean pressures.
+
+    `step_category` is that of the first. Returns the reasons that they give to refer the leg.
+    """
+    reasons = []
+    for part, hand_part, key in STEP_INDICES:
         limb, hand = read.get(side + "_" + part), _higher(read, hand_part, "envelope_peak_mmhg")
         if limb and hand:
-            added = True
-            leg[key] = index_of(limb["envelope_peak_mmhg"], hand["envelope_peak_mmhg"])
-            if leg[key] < abnormal_up_to + 0.005 and "low_step_index" not in leg["reasons"]:
-                leg["reasons"].append("low_step_index")
-    return added
+            index = leg[key] = index_of(limb["envelope_peak_mmhg"], hand["envelope_peak_mmhg"])
+            category = category_of(index)
+            if part == "toe" and category != "noncompressible":
+                category = "abnormal" if index < _FINGER_TOE_ABNORMAL_UP_TO + 0.005 else "normal"
+            leg.setdefault("step_category", category)
+            if category in _CATEGORY_REASONS:
+                reasons.append(_CATEGORY_REASONS[category])
+    return reasons

@@ -3,10 +3,10 @@
 from abi import const
 from abi.clinical.estimator import FORM_FACTOR
 from abi.clinical.limb import tenths
-from abi.clinical.step_model import densities_for, disease_probability, ratios_for
-from abi.core.arrays import floats, median
+from abi.clinical.step_model import PAPER_RATIOS, densities_for, disease_probability, ratios_for
+from abi.core.arrays import floats, median, np
 from abi.core.gaussian import fit_gaussian
-from abi.core.step_features import FEATURES, SD
+from abi.core.step_features import FEATURES, SD, SKEWNESS
 from abi.core.wave import Wave
 
 TYPE_CHECKING = False
@@ -28,6 +28,17 @@ _BELOW_LOWEST_MMHG = const(8)  # how far diastolic may lie below the steps
 _WIDEST_GAP_MMHG = const(36)
 _NARROWEST_MMHG = const(12)
 _MOST_MISFIT = 0.17
+_SMALL_SD_MMHG = 0.25
+_SWELLING = 1.6
+_NOISE_SHARE = 0.8  # of the variance of the quietest step, if it shows no heartbeat
+_FLAT_OVER_MMHG = const(85)
+_LOW_END_MMHG = const(45)
+_NEAR_PEAK = 0.75
+_CLEARANCE_WIDTHS = 0.15  # a reading nearer the highest step than this may be of a curve that goes on
+# Set on textbook artery models, to take out their differences from the simulated cohort.
+_FLANK_WIDTHS = 1.2
+_WIDTHS_A_SKEW = 0.4
+_USUAL_UPPER_SKEW, _USUAL_LOWER_SKEW = 0.4, 0.7
 
 
 def _rounded(value: float, parts: int) -> float:
@@ -39,7 +50,10 @@ def _sd(step: "Step") -> float:
 
 
 class StepLimb:
-    """`steps` are those that were believed. `curve` is there only if it can be read at any threshold."""
+    """`steps` are those that were believed, and `sds` their SDs less the noise.
+
+    `curve` is there only if it can be read at some threshold. `lifts_mmhg` are then added to its crossings.
+    """
 
     def __init__(self, oscillogram: "Oscillogram") -> None:
         self.oscillogram = oscillogram
@@ -47,64 +61,108 @@ class StepLimb:
         self.pressures = [step.cuff_cmmhg / 100 for step in self.steps]
         self.sds = [_sd(step) for step in self.steps]
         self.curve: "Gaussian | None" = None
+        self.lifts_mmhg = (0.0, 0.0)
         self.status = "no_steps"
 
     def fit(self) -> "Steps[None]":
-        sds = self.sds
-        if len(self.oscillogram.steps) < _FEWEST_STEPS or _is_ramp(self.oscillogram.steps):
+        held = self.oscillogram.steps
+        if len(held) < _FEWEST_STEPS or _is_ramp(held):
             return
-        if len(sds) < _FEWEST_STEPS:
-            self.status = "artefact"
+        self.status = self._flaw() if len(self.steps) >= _FEWEST_STEPS else "artefact"
+        if self.status != "ok":
             return
-        peak_mmhg = max(sds)
-        pulsing = [step for step in self._strong() if step.interval_ms]
-        if len(pulsing) < 2:
-            self.status = "no_pulse" if peak_mmhg < 2 * _FAINTEST_SD_MMHG else "artefact"
-        elif peak_mmhg < _FAINTEST_SD_MMHG or (
-            peak_mmhg < 2 * _FAINTEST_SD_MMHG and sds[0] > _FADED * peak_mmhg
-        ):
-            self.status = "weak_pulse"
+        yield
+        noise_mmhg = min(self.sds)
+        if not self.steps[self.sds.index(noise_mmhg)].interval_ms:
+            # Noise would widen a small pulse's curve, and so lift a diseased leg's systolic.
+            self.sds = [max(0.0, sd * sd - _NOISE_SHARE * noise_mmhg**2) ** 0.5 for sd in self.sds]
+            yield
+        curve = fit_gaussian(self.pressures, self.sds)
+        yield
+        if not curve:
+            self.status = "cut_short"
+        elif self._follows(curve):
+            yield
+            self.curve, self.lifts_mmhg = curve, self._lifts(curve)
         else:
-            yield
-            curve = fit_gaussian(self.pressures, sds)
-            yield
-            self.status = self._judge(curve)
-            self.curve = curve if self.status == "ok" else None
+            self.status = "artefact"
+
+    def _flaw(self) -> str:
+        """Why no curve should be fitted to these steps, or "ok"."""
+        sds = self.sds
+        peak_mmhg = max(sds)
+        if len([step for step in self._strong() if step.interval_ms]) < 2:
+            if peak_mmhg >= 2 * _FAINTEST_SD_MMHG:
+                return "artefact"
+            # Pulses too faint to tell from noise one by one still swell as the cuff comes down.
+            return "weak_pulse" if sorted(sds)[-3] > _SWELLING * median(sds[:3]) else "no_pulse"
+        if peak_mmhg < _FAINTEST_SD_MMHG:
+            return "weak_pulse"
+        if sds[0] <= _FADED * peak_mmhg:
+            return "ok"
+        if min(sds) > _FADED * peak_mmhg and self.pressures[0] - self.pressures[-1] > _FLAT_OVER_MMHG:
+            # Small, it is the paper's picture of disease. Large, it is not from the artery under the cuff.
+            return "weak_pulse" if peak_mmhg < _SMALL_SD_MMHG else "artefact"
+        if peak_mmhg < 2 * _FAINTEST_SD_MMHG:
+            return "weak_pulse"
+        return "started_too_low" if self.steps[0].interval_ms or self.steps[1].interval_ms else "artefact"
 
     def _strong(self) -> "list[Step]":
         half_mmhg = max(self.sds) / 2
         return [step for step, sd in zip(self.steps, self.sds) if sd >= half_mmhg]
 
-    def _judge(self, curve: "Gaussian | None") -> str:
-        sds = self.sds
-        peak_mmhg = max(sds)
-        if sds[0] > _FADED * peak_mmhg:
-            if min(sds) > _FADED * peak_mmhg and self.pressures[0] - self.pressures[-1] > 100:
-                return "artefact"  # much the same at every pressure, so not from the artery under the cuff
-            return "started_too_low" if self.steps[0].interval_ms or self.steps[1].interval_ms else "artefact"
-        if not curve:
-            return "cut_short"
+    def _follows(self, curve: "Gaussian") -> bool:
+        """Whether the upper half of the curve lies near the steps, and none is missing under it."""
         misfits = []
         for at, pressure in enumerate(self.pressures):
-            fitted, seen = curve.share_at(pressure), sds[at] / (curve.height + curve.offset)
+            fitted, seen = curve.share_at(pressure), self.sds[at] / (curve.height + curve.offset)
             if max(fitted, seen) > _FADED:
                 misfits.append(abs(fitted - seen))
-                if max(self.pressures[max(0, at - 1)] - pressure, 0) > _WIDEST_GAP_MMHG:
-                    return "artefact"
-        return "ok" if misfits and sum(misfits) < _MOST_MISFIT * len(misfits) else "artefact"
+                if self.pressures[max(0, at - 1)] - pressure > _WIDEST_GAP_MMHG:
+                    return False
+        return sum(misfits) < _MOST_MISFIT * len(misfits)
+
+    def _lifts(self, curve: "Gaussian") -> "tuple[float, float]":
+        """What the pulse's change of shape across each flank says about this artery.
+
+        One that closes sharply lets only a spike through near systolic. A spike has little SD for its
+        height, so the curve falls early, the more so the wider the pulse pressure. Skewness measures that.
+        """
+        reach_mmhg = _FLANK_WIDTHS * curve.width
+        upper, middle, lower = np.interp(
+            floats((curve.centre + reach_mmhg, curve.centre, curve.centre - reach_mmhg)),
+            floats(self.pressures[::-1]),
+            floats([step.features[SKEWNESS] for step in self.steps[::-1]]),
+        ).tolist()
+        mmhg_a_skew = _WIDTHS_A_SKEW * curve.width
+        return (
+            mmhg_a_skew * max(0, min(0.9, upper - middle - _USUAL_UPPER_SKEW)),
+            mmhg_a_skew * max(-0.3, min(0.7, _USUAL_LOWER_SKEW - (middle - lower))),
+        )
 
     def read(self, ratios: "Sequence[float]") -> "tuple[str, tuple[float, float] | None]":
-        """The status at these thresholds and, if it is "ok", systolic and diastolic."""
-        if not self.curve:
+        """The status at these thresholds and, if it is "ok", systolic and diastolic.
+
+        The paper's thresholds are read as the paper reads them, without the lifts.
+        """
+        curve = self.curve
+        if not curve:
             return self.status, None
-        systolic, diastolic = self.curve.crossing(ratios[0], True), self.curve.crossing(ratios[1], False)
-        if systolic is None or systolic > self.pressures[0]:
+        systolic, diastolic = curve.crossing(ratios[0], True), curve.crossing(ratios[1], False)
+        upper_mmhg, lower_mmhg = (0, 0) if ratios is PAPER_RATIOS else self.lifts_mmhg
+        if systolic is None or systolic + upper_mmhg + _CLEARANCE_WIDTHS * curve.width > self.pressures[0]:
             return "started_too_low", None
         if diastolic is None or diastolic < self.pressures[-1] - _BELOW_LOWEST_MMHG:
             return "cut_short", None
-        return (
-            ("ok", (systolic, diastolic)) if systolic - diastolic >= _NARROWEST_MMHG else ("artefact", None)
-        )
+        if systolic - diastolic < _NARROWEST_MMHG:
+            return "artefact", None
+        return "ok", (systolic + upper_mmhg, diastolic + lower_mmhg)
+
+    def is_whole(self) -> bool:
+        """Whether the steps cover the limb's range, so that their mean can be compared with others'."""
+        if self.status not in ("ok", "cut_short"):
+            return self.status in ("weak_pulse", "no_pulse")
+        return self.pressures[-1] < _LOW_END_MMHG or self.sds[-1] < _NEAR_PEAK * max(self.sds)
 
     def summary(self, site: str, options: "dict[str, Any]") -> "Steps[Summary]":
         origin, ratios = ratios_for(site, options)
@@ -112,6 +170,8 @@ class StepLimb:
         summary: "Summary" = dict.fromkeys(
             ("systolic", "diastolic", "mean", "pulse_rate", "disease_probability")
         )
+        if status == "cut_short" and self.pressures[-1] < _LOW_END_MMHG and max(self.sds) < _SMALL_SD_MMHG:
+            status = "weak_pulse"  # It was not the steps that fell short.
         summary["status"] = status
         if reading and self.curve:
             systolic, diastolic = reading
@@ -128,8 +188,8 @@ class StepLimb:
         if status != "no_steps" and self.steps:
             detail = summary["detail"] = yield from self._detail()
             origin, densities = densities_for(site, options)
-            # Without a pulse the cuff may be off the limb, and the mean of half the steps means nothing.
-            if densities and status in ("ok", "weak_pulse"):
+            # Without a pulse the cuff may be off the limb.
+            if densities and self.is_whole() and status != "no_pulse":
                 probability = disease_probability(detail["means"]["sd"], densities)
                 summary["disease_probability"], summary["densities"] = _rounded(probability, 100), origin
         return summary
@@ -146,6 +206,7 @@ class StepLimb:
         if self.curve:
             names = ("height", "centre", "width", "offset")
             detail["gaussian"] = {name + "_mmhg": _rounded(getattr(self.curve, name), 1000) for name in names}
+            detail["lifts_mmhg"] = [tenths(mmhg) for mmhg in self.lifts_mmhg]
         return detail
 
     def wave_measures(self) -> "Summary":
@@ -164,7 +225,7 @@ class StepLimb:
     def trace(self) -> "Summary":
         return {
             "cuff_mmhg": [round(mmhg) for mmhg in self.pressures],
-            "sd_cmmhg": [round(sd * 100) for sd in self.sds],
+            "sd_cmmhg": [round(_sd(step) * 100) for step in self.steps],
         }
 
 
@@ -173,7 +234,8 @@ def _is_ramp(steps: "list[Step]") -> bool:
     ramps = 0
     for one, other in zip(steps, steps[1:]):
         leaked = (one.slope_cmmhg_s + other.slope_cmmhg_s) * (other.start_ms - one.start_ms) // 2000
-        ramps += 4 * leaked <= 3 * (other.cuff_cmmhg - one.cuff_cmmhg)
+        percent = 75 if other.start_ms > one.start_ms else 40  # On the way up no leak can explain it.
+        ramps += 100 * leaked <= percent * (other.cuff_cmmhg - one.cuff_cmmhg)
     return 2 * ramps >= len(steps) - 1
 
 

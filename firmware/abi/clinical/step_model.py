@@ -12,19 +12,17 @@ DENSITIES_KEY = "step_densities_"
 
 # Systolic and diastolic, as shares of the fitted peak. Elbischger's table 2, the mean of both wrists.
 PAPER_RATIOS = (0.788, 0.546)
-# These two tables are from simulation: `abi study` prints them.
+# These two tables are from simulation: `abi study --cohort 91 --seed 1`. A foot is read as an ankle.
 RATIOS = {
-    "arm": (0.55, 0.57),
+    "arm": (0.57, 0.57),
     "wrist": (0.55, 0.57),
     "finger": (0.55, 0.57),
     "ankle": (0.55, 0.57),
-    "foot": (0.55, 0.57),
     "toe": (0.55, 0.57),
 }
 # Of the mean SD, log-normal: the median in mmHg and the SD of the logarithm, healthy and then diseased.
 DENSITIES = {
     "ankle": (0.4, 0.5, 0.15, 0.6),
-    "foot": (0.2, 0.5, 0.08, 0.6),
     "toe": (0.1, 0.5, 0.05, 0.6),
 }
 _NEVER_CERTAIN = 0.01
@@ -40,7 +38,7 @@ def ratios_for(site: str, options: "dict[str, Any]") -> "tuple[str, Sequence[flo
     if options.get("step_thresholds") == "paper":
         return "paper", PAPER_RATIOS
     own = options.get(RATIOS_KEY + part_of(site))
-    return ("settings", own) if own else ("simulation", RATIOS[part_of(site)])
+    return ("settings", own) if own else ("simulation", RATIOS.get(part_of(site), RATIOS["ankle"]))
 
 
 def densities_for(site: str, options: "dict[str, Any]") -> "tuple[str, Sequence[float] | None]":

@@ -28,6 +28,8 @@ _LEAST_LIKENESS = const(85)
 _MOST_SWINGS = 3.2
 _STRONG_PERCENT = const(50)
 _BEGINNING_MS = const(2000)
+_POOR_REPETITION = const(-15)
+_CLEAR_REPETITION = const(40)
 _WAVE_STEPS = const(3)
 _WAVE_BEATS = const(3)
 
@@ -97,7 +99,29 @@ def _heartbeats(mmhg: "Array") -> "Steps[tuple[list[Beat], int]]":
     alike = [beat for beat, like in zip(strong, likeness) if like >= _LEAST_LIKENESS and beat.interval_ms]
     if not alike or 3 * len(alike) < len(strong) or swings(alike[len(alike) // 2]) > _MOST_SWINGS:
         return [], 0
+    return alike, (yield from _interval_ms(mmhg, times_ms))
+
+
+def _interval_ms(mmhg: "Array", times_ms: "list[int]") -> "Steps[int]":
+    """The mean time between upstrokes, unless the signal repeats far better at a longer one."""
     intervals = [after - before for before, after in zip(times_ms, times_ms[1:])]
     usual_ms = sorted(intervals)[(len(intervals) - 1) // 2]
     whole = [ms for ms in intervals if 4 * ms < 7 * usual_ms]  # a weak beat may have been passed over
-    return alike, sum(whole) // len(whole)
+    mean_ms = sum(whole) // len(whole)
+    yield
+    mmhg -= float(np.mean(mmhg))
+    if _repetition(mmhg, mean_ms) < _POOR_REPETITION:  # Some upstrokes may be second waves.
+        for lag_ms in sorted(intervals + [a + b for a, b in zip(intervals, intervals[1:])]):
+            yield
+            if _repetition(mmhg, lag_ms) > _CLEAR_REPETITION:
+                return lag_ms
+    return mean_ms
+
+
+def _repetition(mmhg: "Array", lag_ms: int) -> int:
+    """The correlation, in percent, of the signal with itself this much later."""
+    lag = (lag_ms + SAMPLE_MS // 2) // SAMPLE_MS
+    if 2 * lag > len(mmhg):
+        return 0
+    earlier, later = mmhg[:-lag], mmhg[lag:]
+    return int(200 * np.dot(earlier, later) / (np.dot(earlier, earlier) + np.dot(later, later) + 1))

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 FEATURES = ("minimum", "maximum", "mean", "sd", "skewness", "kurtosis", "area", "energy", "entropy")
 SD = const(3)
+SKEWNESS = const(4)
 HOLD_MS = const(5000)
 _SAMPLES_A_DEGREE = const(58)  # a polynomial of this density follows up to about 0.4 Hz
 

@@ -116,7 +116,7 @@ class _Stairs:
         """Wider than the paper's only where the time would otherwise run out above diastolic."""
         clear = self._guide.clear_pulse()
         to_fall_cmmhg = self._level_cmmhg - (
-            self._top_cmmhg * _DIASTOLIC_PERCENT // 100 if clear else _ENOUGH_CMMHG
+            self._top_cmmhg * _DIASTOLIC_PERCENT // 100 if clear else _LOWEST_CMMHG
         )
         falling_ms = to_fall_cmmhg * self._fall_ms_mmhg // 75  # A third more, since the air slows as it goes.
         holds = max(1, (self._cycle.left_ms - _SPARE_MS - falling_ms) // HOLD_MS)

@@ -118,9 +118,7 @@ def _data_sets(samples: Sequence[Sample], problems: list[str]) -> dict[str, list
                 continue
             seen.add((sample.name, site))
             limb = analysis.limbs[site]
-            # As on the device, the mean of steps that cover half the range says nothing.
-            whole = limb.status not in ("started_too_low", "cut_short", "artefact")
-            means = result["limbs"][site].get("detail", {}).get("means") if whole else None
+            means = result["limbs"][site]["detail"]["means"] if limb.is_whole() else None
             label, reference = sample.diseased.get(site), sample.limbs.get(site)
             parts[part_of(site)].append(
                 DataSet(sample.subject, site.partition("_")[0], limb, means, label, reference)

@@ -143,7 +143,8 @@ def _side_ratios(sets: Sequence[DataSet]) -> dict[str, Ratios]:
     shares = defaultdict(list)
     for data in sets:
         assert data.limb.curve
-        shares[data.side].append([data.limb.curve.share_at(mmhg) for mmhg in _truth(data)])
+        levels_mmhg = np.subtract(_truth(data), data.limb.lifts_mmhg)
+        shares[data.side].append([data.limb.curve.share_at(mmhg) for mmhg in levels_mmhg])
     return {side: _mean(pairs) for side, pairs in sorted(shares.items())}
 
 

@@ -78,7 +78,7 @@ def _placement(site: str, result: Result) -> str:
 
 def _judged(site: str, diseased: bool, result: Result) -> Judged:
     leg = result["legs"][site.partition("_")[0]]
-    own = [leg.get(key) for part, _, key, _ in STEP_INDICES if part == part_of(site)]
+    own = [leg.get(key) for part, _, key in STEP_INDICES if part == part_of(site)]
     index = next((index for index in [leg["abi"], *own] if index is not None), None)
     return diseased, leg["refer"], index, result["limbs"][site]["disease_probability"]
 

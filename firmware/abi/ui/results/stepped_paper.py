@@ -14,17 +14,19 @@ if TYPE_CHECKING:
 
 _ROWS = const(64)
 _LABEL_DOTS = const(60)  # three digits and two spaces
+_INDEX_TEXTS = {"low_step_index": "paper_steps.low_step_index", "high_index": "paper_meaning.noncompressible"}
 
 
 def body(paper: "Paper", record: "Record") -> "Task":
     result = as_shown(record["result"])
     for side in common.sides(result):
         yield from _leg(paper, side, result["legs"][side])
-    if result["legs"]:
-        yield from abi_paper.advice(paper, result)
-    yield from abi_paper.pressures(paper, result)
     arm = common.higher_arm(result)
-    if arm and pressure_class(arm["systolic"], arm["diastolic"]) == "crisis":
+    crisis = bool(arm and pressure_class(arm["systolic"], arm["diastolic"]) == "crisis")
+    if result["legs"]:
+        yield from abi_paper.advice(paper, result, crisis, bool(record.get("falls")))
+    yield from abi_paper.pressures(paper, result)
+    if crisis:
         yield from paper.stress("paper_steps.crisis")
     yield from _origins(paper, result, "thresholds")
     yield from _probabilities(paper, result)
@@ -39,8 +41,10 @@ def _leg(paper: "Paper", side: str, leg: "Record") -> "Task":
     yield from paper.say("paper_steps." + leg["kind"])
     yield from paper.stress("paper_verdict." + common.verdict(leg))
     for reason in leg["reasons"]:
-        yield from paper.say(("paper_steps." if reason == "low_step_index" else "paper_reason.") + reason)
-    if not leg["refer"]:
+        yield from paper.say(_INDEX_TEXTS.get(reason, "paper_reason." + reason))
+    if not leg["refer"] and leg["category"] == "borderline":
+        yield from paper.say("paper_meaning.borderline")
+    elif not leg["refer"]:
         yield from paper.say("paper_steps.less_sure")
 
 

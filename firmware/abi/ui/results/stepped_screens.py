@@ -17,7 +17,7 @@ def as_shown(result: "Record") -> "Record":
         legs[side] = shown = dict(leg, kind="abi")
         for key in ("finger_toe_index", "wrist_ankle_index"):
             if leg["abi"] is None and key in leg:
-                shown.update({"abi": leg[key], "kind": key, "category": "normal"})
+                shown.update({"abi": leg[key], "kind": key, "category": leg["step_category"]})
     return dict(result, legs=legs)
 
 

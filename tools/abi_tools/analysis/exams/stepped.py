@@ -9,6 +9,7 @@ from abi.core.step_features import FEATURES
 from abi_tools.analysis.text import figure as number
 from abi_tools.analysis.text import leg_lines, limb_lines, site_name, table
 from abi_tools.recording import Recording
+from abi_tools.recording.header import LONE_CUFF
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +29,10 @@ def describe(result: dict[str, Any]) -> list[str]:
     for key, name in (("thresholds", "thresholds"), ("densities", "class densities behind P(disease)")):
         origins = sorted({limb[key] for limb in limbs.values() if key in limb})
         notes += [f"The {name} {_ORIGINS[origin]}." for origin in origins]
+    if LONE_CUFF in limbs and "detail" in limbs[LONE_CUFF] and "densities" not in limbs[LONE_CUFF]:
+        notes.append(
+            "A lone cuff is read as an arm's. For P(disease), name it: right_ankle_mmhg, for instance."
+        )
     lines = limb_lines(limbs, _LIMB_EXTRAS) + ([""] + notes if notes else [])
     for site, limb in limbs.items():
         if "detail" in limb:
@@ -36,10 +41,10 @@ def describe(result: dict[str, Any]) -> list[str]:
 
 
 def _leg_lines(side: str, leg: dict[str, Any]) -> list[str]:
-    indices = [(f"{hand}-{part} index", leg[key]) for part, hand, key, _ in STEP_INDICES if key in leg]
+    indices = [(f"{hand}-{part} index", leg[key]) for part, hand, key in STEP_INDICES if key in leg]
     if leg["abi"] is None and indices:
         name, index = indices.pop(0)
-        lines = leg_lines({side: {**leg, "abi": index, "category": "normal"}}, name)
+        lines = leg_lines({side: {**leg, "abi": index, "category": leg["step_category"]}}, name)
     else:
         lines = leg_lines({side: leg})
     return lines + [f"  {name} {index:.2f}" for name, index in indices]
