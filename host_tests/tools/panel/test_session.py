@@ -1,0 +1,132 @@
+"""The bedside behind the page, on CPython, where its long ways are cheap."""
+
+import pytest
+
+from abi.records import settings
+from abi.ui.wording import Wording
+from abi_tools.analysis.run import complete
+from abi_tools.panel.session import Session
+from abi_tools.simulator import entry_scripts, load_profile
+
+
+class Page:
+    def __init__(self, board="pico-2cuff", patient="healthy", language="en"):
+        self.session = Session(entry_scripts(), load_profile(board), patient)
+        self.session.simulation.chip.flash.files["/data/settings"] = settings.encode({"language": language})
+        self.words = Wording(language)
+        self.patient = self.notice = None
+        self.wait(0)
+
+    def wait(self, duration_s):
+        self.view = complete(self.session.advance(duration_s))
+        self.patient = self.view["patient"] or self.patient
+        self.notice = self.view["notice"] or self.notice
+        self.screen = "\n".join(self.view["lcd"]["lines"])
+        self.sites = [site for site, _ in self.view["cuffs"]]
+
+    def until(self, condition, timeout_s=60):
+        for _ in range(2 * timeout_s):
+            self.wait(0.5)
+            if condition():
+                return
+        pytest.fail(f"it never came to that:\n{self.screen}")
+
+    def expect(self, key, timeout_s=60):
+        line = next(line for line in self.words.lines(key, limb="", number=1) if len(line) > 2)
+        self.until(lambda: line in self.screen, timeout_s)
+
+    def press(self, *buttons):
+        for button in buttons:
+            self.session.press(button)
+            self.wait(0.7)
+
+    def choose(self, key):
+        for _ in range(12):
+            if ">" + self.words.text(key) in self.screen:
+                return self.press("start")
+            self.press("down")
+        pytest.fail(f"{key} is not in the list:\n{self.screen}")
+
+
+@pytest.mark.parametrize(
+    ("exam", "language", "parts"),
+    [
+        ("toe", "es", {"arm", "toe"}),
+        ("pulse_return", "id", {"arm", "wrist"}),
+        ("stepped", "en", None),
+        ("pulse_wave", "en", None),
+    ],
+)
+def test_the_tutor_starts_each_exam_with_the_cuffs_where_the_firmware_believes_them(exam, language, parts):
+    page = Page(language=language)
+    page.session.run_exam(exam)
+    page.until(lambda: page.view["holds_pressure"])
+    assert page.notice is None
+    inflated = [site for site, mmhg in page.view["cuffs"] if mmhg > 1]
+    assert all(page.words.text("short." + site) in page.screen for site in inflated)
+    assert parts in (None, {site.split("_")[1] for site in page.sites})
+    page.press("stop", "stop")
+    page.until(lambda: page.sites == ["right_arm", "right_ankle"] and not page.view["holds_pressure"])
+
+
+def test_by_hand_the_patient_walks_when_asked_and_has_recovered_at_ready():
+    page = Page(patient="claudicant")
+    page.session.run_exam("abi")
+    page.until(lambda: not page.view["guided"], 120)
+    resting = page.patient["indices"]
+    page.press("stop", "up")
+    page.choose("menu.exercise")
+    for _ in range(5):
+        if not page.patient["has_walked"]:
+            page.press("start")
+    assert page.words.lines("exercise.briefing")[0] in page.screen
+    assert page.patient["indices"][1] < resting[1] - 0.15
+    page.press("stop", "stop", "stop")
+    assert page.patient["indices"] == pytest.approx(resting, abs=0.01)
+
+
+def test_a_fault_waits_for_its_phase_and_a_repair_keeps_the_settings():
+    page = Page(language="es")
+    page.session.inject("cuff_off", "deflating")
+    page.session.run_exam("abi")
+    page.expect("measure.deflate")
+    assert not page.view["injected"]
+    page.expect("alarm.leak")
+    assert page.view["injected"] == ["cuff_off"]
+    page.session.repair()
+    page.session.run_exam("abi")
+    page.until(lambda: page.view["cuffs"][1][1] > 60)
+    assert page.words.text("measure.inflate") in page.screen
+    assert not page.view["injected"]
+
+
+def test_a_slipped_cuff_stays_slipped_through_the_screens():
+    page = Page()
+    page.session.inject("limb_pulse_lost", "now")
+    page.session.run_exam("abi")
+    page.until(lambda: page.view["holds_pressure"])
+    assert page.sites == ["right_arm", None]
+
+
+@pytest.mark.parametrize("action", ["toggle_emergency_stop", "toggle_power"])
+def test_the_tutor_says_so_when_the_device_cannot_get_ready(action):
+    page = Page()
+    page.expect("home.ready")
+    getattr(page.session, action)()
+    page.wait(1)
+    page.session.run_exam("abi")
+    page.until(lambda: not page.view["guided"])
+    assert "not ready" in page.notice
+    getattr(page.session, action)()
+    page.session.run_exam("abi")
+    page.until(lambda: page.view["holds_pressure"])
+
+
+def test_quick_presses_all_count():
+    page = Page()
+    page.expect("home.ready")
+    page.press("up")
+    for _ in range(3):
+        page.session.press("down")
+    page.wait(1.5)
+    assert ">" + page.words.text("menu.toe") in page.screen
