@@ -36,14 +36,15 @@ def placements(sites: tuple[str, ...], proportional: bool) -> "list[tuple[str | 
 
 def analysis(sites: tuple[str, ...], options: "Record") -> "Any":
     from abi.clinical.pulse_wave import Analysis
+    from abi.drivers.chip import release_modules
 
-    return Analysis(sites, options)
+    return Analysis(sites, options, release_modules)
 
 
 def run(cycle: Cycle) -> "Task":
     yield from _measure_arm(cycle)
     yield from cycle.wait(_LAST_BEAT_MS)
-    diastolic_cmmhg = yield from cycle.analysis.diastolic_cmmhg(0)
+    diastolic_cmmhg = yield from cycle.analysis.pressures.diastolic_cmmhg(0)
     if diastolic_cmmhg is not None:
         yield from _move(cycle, max(_LOWEST_HOLD_CMMHG, diastolic_cmmhg - _UNDER_DIASTOLIC_CMMHG))
         yield from _hold(cycle)
@@ -51,12 +52,13 @@ def run(cycle: Cycle) -> "Task":
 
 def _measure_arm(cycle: Cycle) -> "Task":
     """The ABI exam's protocol, on one cuff and in the time that the hold leaves."""
-    part = Cycle(cycle.cuffs[:1], [], cycle.sites[:1], cycle.analysis, cycle.left_ms - _MOVE_MS - _HOLD_MS)
+    kept_ms = _MOVE_MS + _HOLD_MS
+    part = Cycle(cycle.cuffs[:1], [], cycle.sites[:1], cycle.analysis.pressures, cycle.left_ms - kept_ms)
     for _ in abi.run(part):
         cycle.phase = part.phase
         cycle.progress_percent = part.progress_percent * _MEASURED_PERCENT // 100
         yield
-        part.left_ms = cycle.left_ms - _MOVE_MS - _HOLD_MS
+        part.left_ms = cycle.left_ms - kept_ms
     cycle.cuffs[0].hold()
 
 
