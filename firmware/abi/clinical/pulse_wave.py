@@ -22,7 +22,7 @@ class Analysis:
     def __init__(
         self, sites: "tuple[str, ...]", options: "Record", release_code: "Callable[[], None] | None" = None
     ) -> None:
-        """`release_code` runs between the pressures and the waves, whose code does not fit a heap together."""
+        """`release_code` runs between the pressures and the waves, whose code is too large together."""
         from abi.clinical.wave_pressures import Pressures
 
         self._sites = sites
@@ -35,7 +35,7 @@ class Analysis:
             if _part(site) in _ARTERIES:
                 finder = self._finders[site] = PlateauFinder(self._finders.get(_arm_above(site)))
                 self._feeds.append((sites.index(site), finder))
-        self.pressures = Pressures(sites, options, self._finders)
+        self.pressures: "Any" = Pressures(sites, options, self._finders)
 
     def push(self, frame: "Sequence[int]") -> None:
         self.pressures.push(frame)
@@ -46,8 +46,8 @@ class Analysis:
         for _, finder in self._feeds:
             finder.flush()
             yield
-        result = yield from self.pressures.finish()
-        del self.pressures
+        result: "Record" = yield from self.pressures.finish()
+        self.pressures = None
         yield
         if self._release_code:
             self._release_code()

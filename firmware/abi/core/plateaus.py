@@ -81,7 +81,7 @@ class PlateauFinder:
                 self._samples[self._at] = 0
                 self._at += 1
             self._end_block()
-        del self._window, self._samples
+        self._window.samples = self._samples = memoryview(array("h"))
 
     def _end_block(self) -> None:
         window, follower = self._window, self.follower
