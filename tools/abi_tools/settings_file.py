@@ -1,5 +1,6 @@
 """Settings as a file on the host, in the form that the device stores."""
 
+import difflib
 import json
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,8 @@ from abi.records import settings
 from abi.records.store import DamagedError
 from abi_tools.errors import UserError
 from abi_tools.recording.text import read_lines
+
+_KEYS = [key for key, *_ in (*settings.CHOICES, *settings.NUMBERS)] + ["height_cm", "age_years", "weight_kg"]
 
 
 def read_settings(path: Path) -> dict[str, Any]:
@@ -19,6 +22,7 @@ def read_settings(path: Path) -> dict[str, Any]:
         values = json.loads(path.read_bytes())
         if not isinstance(values, dict):
             raise DamagedError("settings are a JSON object")
+        _refuse_misspelt(values)
         settings.check(values)
     except (DamagedError, UserError) as error:
         advice = "; to edit it by hand, delete its first line" if "checksum" in str(error) else ""
@@ -26,6 +30,13 @@ def read_settings(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise UserError(f"{path}: neither a settings file nor JSON ({error})") from None
     return values
+
+
+def _refuse_misspelt(values: dict[str, Any]) -> None:
+    """An unknown key is passed over, so a slip would leave the default in force without a word."""
+    for key in sorted(values.keys() - _KEYS):
+        for meant in difflib.get_close_matches(key.strip().lower(), _KEYS, 1, 0.8):
+            raise UserError(f"no setting is named {key!r}; is it {meant}?")
 
 
 def update_settings(path: Path, changes: dict[str, Any]) -> None:

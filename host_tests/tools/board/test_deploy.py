@@ -112,11 +112,19 @@ def test_it_refuses_under_pressure_and_the_exam_goes_on(running, deploy):
     assert running.ask("status")["state"] == "inflate"
 
 
-@pytest.mark.parametrize("sent_bytes", [4000, 9000, 40_000])
+@pytest.mark.parametrize("sent_bytes", [20, 3000, 30_000])
 def test_a_copy_that_is_cut_off_starts_nothing_and_can_be_repeated(running, deploy, sent_bytes):
+    """The bytes count from the first change to the board's files."""
     before = user_data(running)
-    running.usb.bytes_until_unplugged = sent_bytes
-    assert "cut off" in deploy()
+    remove = running.chip.flash.remove
+
+    def remove_and_count(path):
+        remove(path)
+        if path == bundle.MAIN:
+            running.usb.bytes_until_unplugged = sent_bytes
+
+    with mock.patch.object(running.chip.flash, "remove", remove_and_count):
+        assert "cut off" in deploy()
     running.power_cycle()
     running.press("start", "start")
     assert not running.simulation.is_running()

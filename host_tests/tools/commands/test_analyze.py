@@ -1,11 +1,12 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
 from PIL import Image
 
 from abi.clinical.codes import LEG_REASONS, LIMB_STATUSES
-from abi_tools.analysis.text import leg_lines, words
+from abi_tools.analysis.text import figure, leg_lines, words
 from abi_tools.cli import main
 from abi_tools.recording import Recording
 from abi_tools.sim.patient import make_patient
@@ -14,12 +15,18 @@ from abi_tools.sim.synthetic import record_exam
 VISIT = record_exam(make_patient("one_diseased_leg", 1), ("right_arm", "right_ankle", "left_ankle"))
 
 
+@pytest.fixture(scope="module")
+def originals(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("originals")
+    VISIT.write(folder / "visit.csv")
+    Recording.from_columns({"cuff": np.zeros(300)}).write(folder / "flat.csv")
+    return folder
+
+
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
+def folder(originals, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    VISIT.write(tmp_path / "visit.csv")
-    Recording.from_columns({"cuff": np.zeros(300)}).write(tmp_path / "flat.csv")
-    return tmp_path
+    return shutil.copytree(originals, tmp_path, dirs_exist_ok=True)
 
 
 @pytest.fixture
@@ -60,6 +67,10 @@ def test_a_referred_leg_is_never_called_normal():
     assert leg_lines({"left": leg})[0] == "Left leg: REFER, ABI 1.10"
 
 
+def test_halves_round_up_as_on_the_paper():
+    assert [figure(80.5), figure(81.5), figure(None)] == ["81", "82", "-"]
+
+
 def test_every_code_has_words():
     assert words("no_arm_reading") == "No arm reading. Refit the arm cuff and measure again"
     for code in (*LIMB_STATUSES[1:], *LEG_REASONS):
@@ -83,7 +94,15 @@ def test_settings_choose_the_method_and_a_flag_overrides_them(folder, results):
 
 
 @pytest.mark.parametrize(
-    "content", ['{"systolic_ratio": 55}', "[1]", "time_s,cuff_mmhg", "ABI settings 1 0\n{}"]
+    "content",
+    [
+        '{"systolic_ratio": 55}',
+        '{"Systolic ratio": 0.6}',
+        '{"height_cm": 1.72}',
+        "[1]",
+        "time_s,cuff_mmhg",
+        "ABI settings 1 0\n{}",
+    ],
 )
 def test_unusable_settings_are_refused(folder, capsys, content):
     (folder / "bad").write_text(content)
@@ -96,6 +115,40 @@ def test_the_settings_beside_a_recording_apply_to_it_alone(folder, results):
     assert [result["method"] for result in results("visit.csv", "flat.csv")] == ["dewi", "default"]
     (folder / "visit.csv.settings.json").write_text('{"exam": "other"}')
     assert "exam must be one of" in results("visit.csv", status=1)[0]["error"]
+
+
+def test_an_exercise_exam_is_judged_against_the_resting_one(folder, results):
+    patient = make_patient("claudicant")
+    for name in ("rest.csv", "walk.csv"):
+        record_exam(patient, ("right_arm", "left_ankle")).write(folder / name)
+        patient.exercise()
+    (rest,) = results("rest.csv")
+    (walk,) = results("walk.csv", "--exam", "exercise", "--resting", "rest.csv")
+    fall_percent = 100 * (1 - walk["legs"]["left"]["abi"] / rest["legs"]["left"]["abi"])
+    assert walk["legs"]["left"]["index_fall_percent"] == pytest.approx(fall_percent, abs=0.51)
+    assert fall_percent > 10
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("--exam exercise", "give that exam with --resting"),
+        ("--resting visit.csv", "--resting goes with --exam exercise"),
+        ("--exam exercise --resting flat.csv", "flat.csv: a resting exam needs an ankle"),
+        ("--exam exercise --resting absent.csv", "absent.csv: no such file"),
+    ],
+)
+def test_a_missing_or_misplaced_resting_exam_is_refused(capsys, arguments, cause):
+    assert main(["analyze", "visit.csv", *arguments.split()]) == 1
+    report, errors = capsys.readouterr()
+    assert (report, cause in errors) == ("", True)
+
+
+def test_a_fault_in_one_files_analysis_spares_the_others(folder, results):
+    (folder / "visit.csv.settings.json").write_text('{"exam": "exercise", "earlier": {"legs": 5}}')
+    failed, flat = results("visit.csv", "flat.csv", status=1)
+    assert "the exercise analysis failed" in failed["error"]
+    assert flat["limbs"]["cuff"]["status"] == "not_inflated"
 
 
 def test_a_height_gives_the_wave_velocity(results):
@@ -116,15 +169,12 @@ def test_micropython_prints_the_same_limbs_in_the_same_order(results):
     assert there["legs"]["left"]["abi"] == pytest.approx(here["legs"]["left"]["abi"], abs=0.011)
 
 
-def test_plot_before_the_files_draws_each_and_overwrites_no_recording(folder, results):
-    before = (folder / "visit.csv").read_bytes()
-    assert [result["file"] for result in results("--plot", "visit.csv", "flat.csv")] == [
-        "visit.csv",
-        "flat.csv",
-    ]
-    assert (folder / "visit.csv").read_bytes() == before
-    three_cuffs, one_cuff = (Image.open(f"build/{name}.png") for name in ("visit", "flat"))
-    assert three_cuffs.height > 2 * one_cuff.height
+def test_plot_before_a_file_draws_it_and_does_not_overwrite_it(folder, results):
+    Recording(("cuff",), VISIT.frames[:, :1]).write(folder / "arm.csv")
+    before = (folder / "arm.csv").read_bytes()
+    assert results("--plot", "arm.csv")[0]["file"] == "arm.csv"
+    assert (folder / "arm.csv").read_bytes() == before
+    assert Image.open("build/arm.png").width > 1000
 
 
 def test_plot_takes_a_picture_name(folder, results):

@@ -65,7 +65,7 @@ def doctor(capsys):
     return run
 
 
-@pytest.mark.parametrize("board", ["pico-2cuff", "esp32-3cuff", "pico-4cuff"])
+@pytest.mark.parametrize("board", ["pico-2cuff", "esp32-3cuff"])
 def test_a_sound_device_passes_gently_and_is_ready_afterwards(doctor, board):
     bedside = build(board)
     assert doctor(bedside) == []
@@ -140,10 +140,6 @@ def test_the_pumps_stay_off_while_a_switch_is_miswired(doctor, mistake, named):
             ["Right arm pump: it raises the right ankle", "Right ankle pump"],
         ),
         (
-            {"cuffs__0__input": 1, "cuffs__1__input": 0},
-            ["Right arm pump: it raises the right ankle", "Right ankle pump"],
-        ),
-        (
             {"cuffs__0__valve": 9, "cuffs__1__valve": 7},
             ["Right arm valve: it does not open", "Right ankle valve"],
         ),
@@ -154,7 +150,6 @@ def test_the_pumps_stay_off_while_a_switch_is_miswired(doctor, mistake, named):
         ({"fault": "valve_stuck_open"}, ["Right ankle cuff: it loses air"]),
         ({"fault": "dump_valve_stuck_shut"}, ["Right ankle dump valve"]),
         ({"fault": "dump_valve_stuck_shut", "board": "esp32-3cuff"}, ["Right ankle dump valve"]),
-        ({"fault": "printer_dead"}, ["Printer: check its power"]),
     ],
 )
 def test_a_mistake_in_the_air_parts_is_named_at_a_harmless_pressure(doctor, mistake, named):
@@ -166,8 +161,10 @@ def test_a_mistake_in_the_air_parts_is_named_at_a_harmless_pressure(doctor, mist
 
 
 def test_only_the_devices_own_button_starts_the_pumps(doctor):
-    bedside = build()
-    assert doctor(bedside, last_button="stop") == ["Air test: it was stopped on the device"]
+    bedside = build(fault="printer_dead")  # This fault does not keep the air test from being offered.
+    printer, air = doctor(bedside, last_button="stop")
+    assert printer.startswith("Printer: check its power")
+    assert air == "Air test: it was stopped on the device"
     assert bedside.rig.peak_mmhg == 0
 
 

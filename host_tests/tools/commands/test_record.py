@@ -27,7 +27,7 @@ def record(bedside, path, *later):
 
 def test_analyze_gives_the_devices_own_result_with_its_settings_and_no_secret(path, capsys):
     stored = {"method": "dewi", "systolic_ratio": 0.61, "note": "hunter2"}
-    bedside = Bedside("one_diseased_leg", stored_settings=stored)
+    bedside = Bedside("one_diseased_leg", "pico-3cuff", stored_settings=stored)
     stall = (20, lambda: bedside.rig.advance(25_000))  # A frame that covers several slots.
     assert record(bedside, path, stall) == 0
     assert "Left leg: REFER" in capsys.readouterr().out
@@ -41,16 +41,16 @@ def test_analyze_gives_the_devices_own_result_with_its_settings_and_no_secret(pa
 
 def test_a_host_that_stops_reading_costs_the_recording_and_no_frame():
     results = []
-    for request in ("record", "status"):
-        bedside = Bedside(board="pico-2cuff").ready()
-        bedside.ask(request)
-        bedside.chip.usb_room_bytes = 500
+    for room_bytes in (500, 1 << 20):
+        bedside = Bedside("hypotensive", "pico-2cuff").ready()
+        bedside.ask("record")
+        bedside.chip.usb_room_bytes = room_bytes
         bedside.press("start", "start")
-        assert bedside.wait_for("result.keys", 90)
+        bedside.expect("result.keys", 90)
         results.append((bedside.screen(), bedside.rig.seconds_above_15))
         bedside.chip.usb_room_bytes = 1 << 20
         bedside.wait(3)
-        assert (b"the host fell behind" in bedside.chip.usb_to_host) == (request == "record")
+        assert (b"the host fell behind" in bedside.chip.usb_to_host) == (room_bytes == 500)
     assert results[0] == results[1]
 
 

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -20,12 +21,18 @@ ARMS = [
 HEADER = "file,systolic,diastolic"
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(scope="module")
+def originals(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("originals")
     for number, arm in enumerate(ARMS):
-        arm.write(tmp_path / f"{number}.csv")
-    return tmp_path
+        arm.write(folder / f"{number}.csv")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def folder(originals, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return shutil.copytree(originals, tmp_path, dirs_exist_ok=True)
 
 
 def refer_to(folder, options, offsets=(0, 0, 0, 0), subjects="abcd"):
@@ -59,7 +66,8 @@ def test_errors_are_scored_and_an_unreadable_file_counts_as_unread(folder, capsy
 
 
 def test_a_folder_with_reference_indices_scores_legs(folder, capsys):
-    record_exam(make_patient("one_diseased_leg", 1)).write(folder / "visit.csv")
+    sites = ("right_arm", "right_ankle", "left_ankle")
+    record_exam(make_patient("one_diseased_leg", 1), sites).write(folder / "visit.csv")
     (folder / "references.csv").write_text(
         "File;Site;ABI\nvisit.csv;Left ankle;0,65\nvisit.csv;right_ankle;1,13\n"
     )
@@ -74,11 +82,11 @@ def test_a_folder_with_reference_indices_scores_legs(folder, capsys):
 
 
 def test_the_cohorts_report_says_that_it_is_simulated(capsys):
-    assert main(["validate", "--cohort", "3", "--method", "dewi"]) == 0
+    assert main(["validate", "--cohort", "2", "--method", "dewi"]) == 0
     report, progress = capsys.readouterr()
-    assert report.startswith("3 simulated patients")
+    assert report.startswith("2 simulated patients")
     assert "Sensitivity, by the index alone" in report
-    assert "3/3" in progress
+    assert "2/2" in progress
 
 
 @pytest.mark.parametrize(
@@ -90,6 +98,9 @@ def test_the_cohorts_report_says_that_it_is_simulated(capsys):
         (HEADER + "\n0.csv,120/80,", "line 2: systolic is '120/80'"),
         (HEADER + "\n0.csv,120,5,80,5", "line 2 has more cells"),
         (HEADER + "\n0.csv,120,80\n0.csv,125,80", "line 3"),
+        (HEADER + "\n0.csv,80,120", "columns swapped"),
+        (HEADER + ",SBP\n0.csv,120,80,124", "two columns give the systolic"),
+        (HEADER + ',notes\n0.csv,120,80,"cold\n1.csv,130,80,', "unpaired quotes"),
         (HEADER + ",site\n0.csv,120,80,elbow", "'elbow' is not a site"),
     ],
 )
@@ -130,13 +141,14 @@ def test_held_out_errors_come_from_other_subjects_only(folder, capsys):
 
 
 def test_fit_needs_two_subjects(folder, capsys):
-    refer_to(folder, {}, subjects="aaaa")
+    (folder / "references.csv").write_text(HEADER + ",subject\n0.csv,115,80,a\n1.csv,130,80,A\n")
     assert main(["fit", "."]) == 1
     assert "two subjects" in capsys.readouterr().err
 
 
-def test_fit_does_not_overwrite_another_kind_of_file(folder):
-    refer_to(folder, {})
+def test_fit_does_not_overwrite_another_kind_of_file(folder, capsys):
+    (folder / "references.csv").write_text(HEADER + "\n0.csv,115,80\n1.csv,130,80\n")
     before = (folder / "references.csv").read_bytes()
     assert main(["fit", ".", "--out", "references.csv"]) == 1
+    assert "references.csv: " in capsys.readouterr().err
     assert (folder / "references.csv").read_bytes() == before

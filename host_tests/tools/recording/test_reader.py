@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from abi_tools.errors import UserError
 from abi_tools.recording import Recording
 from abi_tools.recording.reader import read_recording
-from abi_tools.recording.text import LARGEST_FILE_MB
+from abi_tools.recording.text import LARGEST_FILE_MB, MOST_ROWS
 
 
 def cuff_mmhg(time_s):
@@ -160,6 +160,7 @@ REFUSED = [
     (b"PK\x03\x04" + bytes(50), "workbook"),
     (bytes(range(256)), "binary"),
     (sheet("time_s,volts"), "no cuff pressure column"),
+    (sheet("time_s", "{t}"), "no cuff pressure column"),
     (sheet("Time (s),Cuff (V)"), "no cuff pressure column"),
     ("\n".join(rows()), "no cuff pressure column"),
     (CLEAN.replace(".", ","), "line 2 has 4 cells.*semicolons"),
@@ -189,6 +190,17 @@ def test_a_file_beyond_the_limit_is_refused(tmp_path):
         file.truncate(1000 * LARGEST_FILE_MB * 10**6)
     with pytest.raises(UserError, match="larger than the limit"):
         read_recording(tmp_path / "huge.csv")
+
+
+@pytest.mark.parametrize("value", ["1\n", "1;"])
+def test_too_many_values_are_refused(read, value):
+    with pytest.raises(UserError, match="than the limit of 2,000,000"):
+        read(value * (MOST_ROWS + 2), 1000)
+
+
+def test_a_recording_far_too_long_is_refused_from_its_first_rows(read):
+    with pytest.raises(UserError, match="limit is 3600 s"):
+        read("1\n" * 3000 + "never read\n" + "1\n" * 200_000, 50)
 
 
 @pytest.mark.filterwarnings("error")

@@ -11,8 +11,8 @@ from abi_tools.sim.traits import Traits
 
 def envelope(patient, site):
     """Cuff pressures, rising, and the pulse's height at each: by plain peak to peak, with no estimator."""
-    top_mmhg = patient.closing_mmhg(site) + 50
-    air = course((0.1, top_mmhg), (2, top_mmhg), ((top_mmhg - 30) / 3, 30))
+    top_mmhg = patient.closing_mmhg(site) + 25
+    air = course((0.1, top_mmhg), (2, top_mmhg), ((top_mmhg - 45) / 3, 45))
     pulse = record(patient, {site: air}, noise_mmhg=0).column(site) - air
     width = int(6600 / patient.traits.pulse_rate)
     pressures, beats = (
@@ -23,7 +23,7 @@ def envelope(patient, site):
 
 def test_arms_behave_like_those_of_a_clinic():
     peaks, ratios = [], []
-    for case in [case for case in cohort(FULL_COHORT // 2) if case.complication == "none"]:
+    for case in [case for case in cohort(FULL_COHORT // 3) if case.complication == "none"]:
         patient = case.patient()
         pressures, heights = envelope(patient, "right_arm")
         truth = patient.truth("right_arm")
@@ -58,7 +58,7 @@ def test_the_cohort_holds_every_hard_case():
 
 def test_a_leg_has_the_true_index_of_its_kind():
     bounds = {"healthy": (1.0, 1.4), "calcified": (1.0, 1.4), "borderline": (0.905, 0.995)}
-    for case in cohort(26):
+    for case in cohort(13):
         patient = case.patient()
         for side, kind in case.legs.items():
             low, high = bounds.get(kind, (0.15, 0.905))

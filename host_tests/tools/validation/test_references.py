@@ -2,6 +2,7 @@ import pytest
 
 from abi_tools.errors import UserError
 from abi_tools.validation.reference_file import folder_samples
+from abi_tools.validation.references import only_sets
 from abi_tools.validation.sample import LimbReference
 
 
@@ -29,6 +30,24 @@ def test_references_as_people_save_them(tmp_path, text, encoding):
     (sample,) = samples(tmp_path, text, encoding)
     assert (sample.name, sample.subject) == ("a.csv", "josé")
     assert sample.limbs == {"right_arm": LimbReference("recordings", 120.5, 80, 70)}
+
+
+def test_a_note_over_two_lines_and_a_repeated_header_lose_no_row(tmp_path):
+    header = "file,notes,systolic\n"
+    found = samples(tmp_path, f'{header}a.csv,"cold,\nthen warm",120\n{header}b.csv,5" cuff,130\n')
+    assert [(sample.name, sample.limbs["cuff"].systolic) for sample in found] == [
+        ("a.csv", 120),
+        ("b.csv", 130),
+    ]
+
+
+def test_a_set_is_one_set_however_it_is_spelt_and_so_is_the_files_name(tmp_path):
+    (tmp_path / "References.CSV").write_text("file,source,sys\na,Ward-3,120\nb,ward 3.,130\nc,home,110\n")
+    kept = only_sets(folder_samples(tmp_path), ["WARD_3"])
+    assert [(sample.name, sample.limbs["cuff"].group) for sample in kept] == [
+        ("a", "Ward-3"),
+        ("b", "Ward-3"),
+    ]
 
 
 def test_a_label_needs_no_pressure(tmp_path):

@@ -22,6 +22,8 @@ def check_air(profile: Profile, findings: Reply) -> Iterator[Finding]:
         yield Finding(
             "Supply gate", "the pumps run with no heartbeat. Check the 74HC123 and both its MOSFETs"
         )
+    elif name == "cannot_zero" and "unasked_cmmhg" in findings:  # It was empty when the test began.
+        yield _shut_dump_valve(site_name(site))
     elif name:
         yield Finding("Air test", f"an alarm ended it: {words(name, 'alarm', limb=site_name(site or ''))}")
     elif max(findings.get("unasked_cmmhg", [0])) >= UNASKED_CMMHG:
@@ -43,6 +45,10 @@ def check_air(profile: Profile, findings: Reply) -> Iterator[Finding]:
         yield from verdicts
         if not any(verdict.is_fault for verdict in verdicts):  # A dead pump would pass the gate's test too.
             yield sound("Supply gate", "the pumps run with the heartbeat only")
+
+
+def _shut_dump_valve(limb: str) -> Finding:
+    return Finding(f"{limb} dump valve", "it does not open. It must be normally open, and powered from VACT")
 
 
 def _pins(profile: Profile, cuff: Profile) -> str:
@@ -73,7 +79,5 @@ def _check_cuff(profile: Profile, index: int, found: Reply) -> Finding:
             f"{limb} valve", f"it does not open: blocked, on another cuff's pin, or not normally open. {pins}"
         )
     if found["dump_cmmhg_s"] < _DUMP_OVER_VALVE * found["valve_cmmhg_s"]:
-        return Finding(
-            f"{limb} dump valve", "it does not open. It must be normally open, and powered from VACT"
-        )
+        return _shut_dump_valve(limb)
     return sound(f"{limb} cuff", "its pump, sensor, valve and dump valve work together")

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from abi_tools.errors import UserError
 from abi_tools.recording import ECG, RATE_HZ, Recording
 from abi_tools.recording.header import TIME
-from abi_tools.recording.table import Table, parse_table
+from abi_tools.recording.table import Lines, Table, filled_lines, parse_table
 from abi_tools.recording.text import quoted, read_lines
 
 LOWEST_RATE_HZ = 45
 HIGHEST_RATE_HZ = 2100
 LONGEST_RECORDING_S = 3600
 LONGEST_GAP_S = 1.0  # A longer one would hide whole beats.
+_HEAD_LINES = 2000
 _VENTED_MMHG = 15.0
 _POSSIBLE_MMHG = (-100.0, 600.0)
 _LIKE_KPA = (10.0, 42.0)  # the top of a whole exam, if the unit were kPa
@@ -26,7 +27,9 @@ Floats = NDArray[np.float64]
 
 def read_recording(path: Path, rate_hz: float | None = None) -> Recording:
     """`rate_hz` serves a file with no time column. A UserError gives the cause, without the file's name."""
-    table = parse_table(read_lines(path))
+    lines = filled_lines(read_lines(path))
+    _refuse_early_if_long(lines, rate_hz)
+    table = parse_table(lines)
     if len(table.line_numbers) < 2:
         raise UserError("the file has fewer than two samples")
     time_s = _time_s(table, rate_hz)
@@ -38,8 +41,7 @@ def read_recording(path: Path, rate_hz: float | None = None) -> Recording:
             f"the samples come at {source_hz:.4g} Hz, outside {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz; "
             "check the unit of the time column, or --rate"
         )
-    if time_s[-1] > LONGEST_RECORDING_S:
-        raise UserError(f"the recording lasts {time_s[-1]:.0f} s; the limit is {LONGEST_RECORDING_S} s")
+    _check_length(time_s[-1])
 
     columns = {}
     for site, values in _signals(table).items():
@@ -51,6 +53,19 @@ def read_recording(path: Path, rate_hz: float | None = None) -> Recording:
     if not columns.keys() - {ECG}:
         raise UserError("the cuff columns hold no values")
     return Recording.from_columns(columns)
+
+
+def _refuse_early_if_long(lines: Lines, rate_hz: float | None) -> None:
+    """From the rate of its first rows, and without the seconds that reading them all would take."""
+    if len(lines) > LONGEST_RECORDING_S * LOWEST_RATE_HZ:
+        step_s = float(np.nanmedian(np.abs(np.diff(_time_s(parse_table(lines[:_HEAD_LINES]), rate_hz)))))
+        if step_s * LOWEST_RATE_HZ <= 1:  # Else the fault is the rate.
+            _check_length(step_s * (len(lines) - _HEAD_LINES))
+
+
+def _check_length(duration_s: float) -> None:
+    if duration_s > LONGEST_RECORDING_S:
+        raise UserError(f"the recording lasts about {duration_s:.0f} s; the limit is {LONGEST_RECORDING_S} s")
 
 
 def _time_s(table: Table, rate_hz: float | None) -> Floats:

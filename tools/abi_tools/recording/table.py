@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from abi_tools.errors import UserError
 from abi_tools.recording import ECG
 from abi_tools.recording.header import LONE_CUFF, TIME, Column, recognise, settle
-from abi_tools.recording.text import DELIMITERS, is_number, number, quoted, split
+from abi_tools.recording.text import DELIMITERS, MOST_ROWS, is_number, number, quoted, split
 
-_LONGEST_PREAMBLE = 200  # lines with text
-_LONGEST_HEADER = 10_000  # characters
+LONGEST_PREAMBLE = 200  # lines with text
+LONGEST_HEADER = 10_000  # characters
 _SHORTEST_BARE_ROW = 20  # values
 _LARGEST_STEP_MMHG = 5  # typically, from one sample to the next
 _CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)")
@@ -30,11 +30,14 @@ class Table:
     line_numbers: NDArray[np.int64]
 
 
-def parse_table(text_lines: list[str]) -> Table:
-    lines = [(at, line) for at, line in enumerate(text_lines, 1) if line.strip(DELIMITERS + '"')]
+def filled_lines(text_lines: list[str]) -> Lines:
+    return [(at, line) for at, line in enumerate(text_lines, 1) if line.strip(DELIMITERS + '"')]
+
+
+def parse_table(lines: Lines) -> Table:
     if not lines:
         raise UserError("the file has only empty rows")
-    for position in range(min(len(lines), _LONGEST_PREAMBLE)):
+    for position in range(min(len(lines), LONGEST_PREAMBLE)):
         if table := _table_under(lines, position):
             return table
     return _bare_values(lines)
@@ -43,7 +46,7 @@ def parse_table(text_lines: list[str]) -> Table:
 def _table_under(lines: Lines, position: int) -> Table | None:
     """The table, if this line names a cuff and numbers follow; a title may name one too."""
     header = lines[position][1]
-    if len(header) > _LONGEST_HEADER:
+    if len(header) > LONGEST_HEADER:
         return None
     # Spaces part columns only as a last resort, for they also part the words of a name.
     delimiter = max(DELIMITERS[:-1], key=lambda mark: len(recognise(split(header, mark))))
@@ -100,7 +103,7 @@ def _read_rows(rows: Lines, delimiter: str, width: int, columns: dict[str, Colum
         line_numbers.append(at)
         for column_values, value in zip(values, row):
             column_values.append(value)  # type: ignore[arg-type]
-    if stray and len(rows) - len(line_numbers) > min(len(line_numbers), _LONGEST_PREAMBLE):
+    if stray and len(rows) - len(line_numbers) > min(len(line_numbers), LONGEST_PREAMBLE):
         raise UserError(stray)
     arrays = {site: np.array(column_values) for site, column_values in zip(columns, values)}
     if ECG in arrays and np.isnan(arrays[ECG]).all():
@@ -127,9 +130,11 @@ def _bare_values(lines: Lines) -> Table:
     if row := _bare_row(lines):
         return _read_rows(row, "\n", 1, column)
     values = [(at, line.rstrip(DELIMITERS)) for at, line in lines if not line.startswith("#")]
-    for position, (_, line) in enumerate(values[:_LONGEST_PREAMBLE]):
+    for position, (_, line) in enumerate(values[:LONGEST_PREAMBLE]):
         if is_number(line):
             return _read_rows(values[position:], "\n", 1, column)
+        if any(found.site in (TIME, ECG) for found in recognise([line])):
+            break
     raise UserError(f"no cuff pressure column in a file that begins {quoted(lines[0][1])}; {_EXPECTED}")
 
 
@@ -139,6 +144,8 @@ def _bare_row(lines: Lines) -> Lines | None:
     if any(len(line) > len(row) / 4 for _, line in lines[:-1]):
         return None
     delimiter = next(mark for mark in (";", "\t", "|", ", ", '","', " ", ",") if mark in row or mark == ",")
+    if row.count(delimiter) > MOST_ROWS:
+        raise UserError(f"the row has more values than the limit of {MOST_ROWS:,}")
     cells = [cell for cell in (cell.strip('" ') for cell in row.split(delimiter)) if cell or delimiter != " "]
     if len(cells) < _SHORTEST_BARE_ROW or not is_number(cells[1]):
         return None

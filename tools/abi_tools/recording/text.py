@@ -10,6 +10,7 @@ from unicodedata import normalize
 from abi_tools.errors import UserError
 
 LARGEST_FILE_MB = 50
+MOST_ROWS = 2_000_000  # A spreadsheet may save a million empty ones.
 DELIMITERS = ";\t,| "
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,6 +23,7 @@ _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
 }
+_LONGEST_NUMBER = 100  # characters
 _MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "'": None, "\u2019": None})
 _DIGIT_GROUP_SPACE = re.compile(r"(?<=\d)\s(?=\d{3}\b)")
@@ -41,7 +43,10 @@ def read_lines(path: Path) -> list[str]:
         raise UserError("this is a binary file, not CSV text")
     if not text.strip():
         raise UserError("the file is empty")
-    return [_unwrap(line.strip(" ")) for line in re.split(r"\r{0,2}\n|\r", text)]
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MOST_ROWS:
+        raise UserError(f"the file has more rows than the limit of {MOST_ROWS:,}")
+    return [_unwrap(line.strip(" ")) for line in text.split("\n")]
 
 
 def _decode(content: bytes) -> str:
@@ -70,6 +75,7 @@ def _unwrap(line: str) -> str:
 
 def split(line: str, delimiter: str) -> list[str]:
     """A line's cells, without the empty ones at its end."""
+    line = line.rstrip(delimiter)
     if '"' in line:
         try:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -85,8 +91,10 @@ def split(line: str, delimiter: str) -> list[str]:
 def number(cell: str) -> float | None:
     """With a decimal point or comma. NaN for a cell that is marked missing, and None for other text."""
     try:
-        value = float(cell)
+        value = float(cell.replace(",", "."))
     except ValueError:
+        if len(cell) > _LONGEST_NUMBER and len(cell := cell.strip()) > _LONGEST_NUMBER:
+            return None
         cell = _DIGIT_GROUP_SPACE.sub("", normalize("NFKC", cell).strip().translate(_TYPOGRAPHY))
         if cell.lower() in _MISSING:
             return math.nan

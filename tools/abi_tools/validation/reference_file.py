@@ -1,5 +1,6 @@
 """Reads a folder's references.csv, as people save it."""
 
+import csv
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -11,6 +12,7 @@ from abi.clinical.index import category_of
 from abi_tools.errors import UserError
 from abi_tools.recording.header import LONE_CUFF
 from abi_tools.recording.reader import read_recording
+from abi_tools.recording.table import LONGEST_HEADER, LONGEST_PREAMBLE
 from abi_tools.recording.text import number, quoted, read_lines, split
 from abi_tools.sim.cuff_site import SITES
 from abi_tools.validation.sample import LegReference, LimbReference, Sample
@@ -32,14 +34,17 @@ _LABELS = {
 
 
 def folder_samples(folder: Path) -> list[Sample]:
-    places = [folder] if folder.is_file() else [folder / REFERENCES, *sorted(folder.glob(f"*/{REFERENCES}"))]
-    found = [path for path in places if path.is_file()]
-    if not found or (len(found) > 1 and found[0] != places[0]):
+    """`folder` may also be the references file itself, or the parent of the one folder that has it."""
+    found = [folder] if folder.is_file() else _references(folder, "*") or _references(folder, "*/*")
+    if len(found) != 1:
         cause = f"holds no {REFERENCES} of its own" if folder.is_dir() else "no such folder"
         raise UserError(f"{folder}: {cause}")
     samples: dict[str, Sample] = {}
+    spellings: dict[str, str] = {}
     try:
         for line, row in _rows(found[0]):
+            source = row.get("source") or "recordings"
+            row["source"] = spellings.setdefault(keyword(source), source)
             _add_row(samples, found[0].parent, line, row)
     except UserError as error:
         raise UserError(f"{found[0]}: {error}") from None
@@ -48,23 +53,49 @@ def folder_samples(folder: Path) -> list[Sample]:
     return list(samples.values())
 
 
+def _references(folder: Path, pattern: str) -> list[Path]:
+    return [path for path in folder.glob(pattern) if path.name.lower() == REFERENCES]
+
+
 def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
-    titles: list[str] = []
-    for line, text in enumerate(read_lines(path), 1):
-        if not titles:
-            delimiter = max(",;\t", key=text.count)
-            names = [_keyword(re.sub(_UNIT, "", cell)) for cell in split(text, delimiter)]
-            names = [_SYNONYMS.get(name, name) for name in names]
-            titles = names if "file" in names else []
-        elif cells := split(text, delimiter):
-            if len(cells) > len(titles) and titles[-1] != "notes":
+    lines = read_lines(path)
+    header_line, delimiter, titles = _header(lines)
+    # A note in quotes may run over several lines.
+    rest = (line.rstrip(delimiter) + "\n" for line in lines[header_line:])
+    reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            line = header_line + reader.line_num
+            if any(cell.endswith("\n") for cell in cells[-1:]):  # It has swallowed the rest of the file.
+                raise csv.Error("one never closes")
+            if "".join(cells[len(titles) :]).strip() and titles[-1] != "notes":
                 raise UserError(f"line {line} has more cells than the header")
-            yield line, {title: cell.strip() for title, cell in zip(titles, cells)}
-    if not titles:
-        raise UserError("expected a header such as file,systolic,diastolic")
+            row = {title: cell.strip() for title, cell in zip(titles, cells)}
+            if _titles([row.get("file", "")]) != ["file"]:  # Else the header is repeated.
+                yield line, row
+    except csv.Error as error:
+        raise UserError(f"line {header_line + reader.line_num}: unpaired quotes ({error})") from None
 
 
-def _keyword(text: str) -> str:
+def _header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """Its line number, its delimiter and its titles."""
+    for line, text in enumerate(lines[:LONGEST_PREAMBLE], 1):
+        delimiter = max(",;\t|", key=text.count)
+        titles = _titles(split(text[:LONGEST_HEADER], delimiter))
+        if "file" in titles and len(titles) > 1:
+            for title in ("file", "site", "diseased", *_RANGES):
+                if titles.count(title) > 1:
+                    raise UserError(f"line {line}: two columns give the {title}")
+            return line, delimiter, titles
+    raise UserError("expected a header such as file,systolic,diastolic")
+
+
+def _titles(cells: list[str]) -> list[str]:
+    names = [keyword(re.sub(_UNIT, "", cell)) for cell in cells]
+    return [_SYNONYMS.get(name, name) for name in names]
+
+
+def keyword(text: str) -> str:
     """Whatever its letter case, spacing and punctuation."""
     return "_".join(re.findall(r"[^\W_]+", normalize("NFKC", text).casefold()))
 
@@ -74,22 +105,24 @@ def _add_row(samples: dict[str, Sample], folder: Path, line: int, row: dict[str,
     diseased = _label(line, row)
     if systolic is None and index is None and diseased is None:
         return
-    name, site = row.get("file", "").replace("\\", "/"), _keyword(row.get("site", "")) or LONE_CUFF
+    name, site = row.get("file", "").replace("\\", "/"), keyword(row.get("site", "")) or LONE_CUFF
     if not name:
         raise UserError(f"line {line} names no file")
     if site not in (LONE_CUFF, *SITES):
         raise UserError(f"line {line}: {quoted(site)} is not a site such as right_arm")
+    if systolic is not None and diastolic is not None and diastolic >= systolic:
+        raise UserError(f"line {line}: diastolic is not below systolic; are the columns swapped?")
     if index is not None and not site.endswith("_ankle"):
         raise UserError(f"line {line}: an index belongs to the site right_ankle or left_ankle")
     sample = samples.setdefault(
-        name, Sample(name, _keyword(row.get("subject", "")) or name, partial(read_recording, folder / name))
+        name, Sample(name, keyword(row.get("subject", "")) or name, partial(read_recording, folder / name))
     )
     if site in sample.limbs or site in sample.diseased:
         raise UserError(f"line {line}: {quoted(name)} has a reference for {site} already")
     if diseased is not None:
         sample.diseased[site] = diseased
     if systolic is not None:
-        sample.limbs[site] = LimbReference(row.get("source") or "recordings", systolic, diastolic, pulse_rate)
+        sample.limbs[site] = LimbReference(row["source"], systolic, diastolic, pulse_rate)
     if index is not None:
         category = category_of(round(index, 2))
         sample.legs[site.split("_")[0]] = LegReference("healthy" if category == "normal" else category, index)
@@ -97,9 +130,9 @@ def _add_row(samples: dict[str, Sample], folder: Path, line: int, row: dict[str,
 
 def _label(line: int, row: dict[str, str]) -> bool | None:
     text = row.get("diseased", "")
-    if text and _keyword(text) not in _LABELS:
+    if text and keyword(text) not in _LABELS:
         raise UserError(f"line {line}: the label is {quoted(text)}, not one of {', '.join(_LABELS)}")
-    return _LABELS[_keyword(text)] if text else None
+    return _LABELS[keyword(text)] if text else None
 
 
 def _value(line: int, row: dict[str, str], title: str) -> float | None:

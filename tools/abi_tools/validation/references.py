@@ -14,7 +14,7 @@ from abi_tools.recording import ECG, Recording
 from abi_tools.recording.header import LONE_CUFF
 from abi_tools.sim.cohort import FULL_COHORT, Case, cohort
 from abi_tools.sim.synthetic import FOUR_CUFFS
-from abi_tools.validation.reference_file import REFERENCES, folder_samples
+from abi_tools.validation.reference_file import REFERENCES, folder_samples, keyword
 from abi_tools.validation.sample import LegReference, LimbReference, Sample
 
 SIMULATED_ARMS = "arms"
@@ -63,8 +63,9 @@ def chosen_samples(
 
 def only_sets(samples: Sequence[Sample], sets: Sequence[str]) -> list[Sample]:
     known = sorted({limb.group for sample in samples for limb in sample.limbs.values()})
-    if unknown := set(sets) - set(known):
-        raise UserError(f"no set named {min(unknown)!r}; choose from {', '.join(known)}")
+    if unknown := [name for name in sets if keyword(name) not in map(keyword, known)]:
+        raise UserError(f"no set named {unknown[0]!r}; choose from {', '.join(known)}")
+    sets = [name for name in known if keyword(name) in map(keyword, sets)]
     kept = []
     for sample in samples:
         if limbs := {site: limb for site, limb in sample.limbs.items() if limb.group in sets}:
