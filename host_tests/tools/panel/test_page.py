@@ -69,6 +69,12 @@ def visiting(browser, url, **display):
         assert all(address.startswith(url) for address in addresses)
 
 
+@pytest.fixture(scope="module")
+def page(browser, server):
+    with visiting(browser, server.url, viewport={"width": 1100, "height": 700}) as desktop:
+        yield desktop
+
+
 def until(page, condition):
     page.wait_for_function(f"() => document.body.dataset.state === 'failed' || ({condition})", polling=250)
     assert not page.text_content("#failure-cause")
@@ -130,57 +136,55 @@ def verdict_of(path, **options):
     return "{name}: {verdict}, {index}".format(**leg)
 
 
-def test_a_nurse_runs_an_exam_by_the_keyboard_and_gets_the_paper(browser, server):
-    with visiting(browser, server.url, viewport={"width": 1280, "height": 720}) as page:
-        assert "Not a certified medical device" in page.inner_text("header")
-        page.select_option("#patient", "both_legs_diseased")
-        set_speed(page, 20)
-        shows(page, "Ready")
-        page.keyboard.press("Enter")
-        shows(page, "No cuff on a wound")
-        page.keyboard.press("Enter")
-        shows(page, "Measuring")
-        assert page.is_disabled("#patient")
-        assert has_ink(page, "#lcd")
-        assert has_ink(page, "#cuffs canvas")
+def test_a_nurse_runs_an_exam_by_the_keyboard_and_gets_the_paper(page):
+    assert "Not a certified medical device" in page.inner_text("header")
+    page.select_option("#patient", "both_legs_diseased")
+    set_speed(page, 20)
+    shows(page, "Ready")
+    page.keyboard.press("Enter")
+    shows(page, "No cuff on a wound")
+    page.keyboard.press("Enter")
+    shows(page, "Measuring")
+    assert page.is_disabled("#patient")
+    assert has_ink(page, "#lcd")
+    assert has_ink(page, "#cuffs canvas")
 
-        until(page, "document.querySelector('.sheet.finished')")
-        set_speed(page, 0)
-        index = re.search(r"R (\d\.\d\d) Abnormal", page.text_content("#lcd-text"))[1]
-        assert float(index) == pytest.approx(float(page.inner_text("#true-right-index")), abs=0.15)
-        expect(page.get_by_text(f"ABI {index}").first).to_be_in_viewport()
-        assert "certified" in page.inner_text(".sheet")
-        assert has_ink(page, ".sheet canvas")
-        assert page.evaluate("beeps")
-        assert_accessible(page)
-        page.click("#tear-off")
-        assert not page.inner_text("#paper")
+    until(page, "document.querySelector('.sheet.finished')")
+    set_speed(page, 0)
+    index = re.search(r"R (\d\.\d\d) Abnormal", page.text_content("#lcd-text"))[1]
+    assert float(index) == pytest.approx(float(page.inner_text("#true-right-index")), abs=0.15)
+    expect(page.get_by_text(f"ABI {index}").first).to_be_in_viewport()
+    assert "certified" in page.inner_text(".sheet")
+    assert has_ink(page, ".sheet canvas")
+    assert page.evaluate("beeps")
+    assert_accessible(page)
+    page.click("#tear-off")
+    assert not page.inner_text("#paper")
 
 
-def test_a_dropped_recording_reads_as_abi_analyze_reads_it(browser, server, recorded):
+def test_a_dropped_recording_reads_as_abi_analyze_reads_it(page, recorded):
     text = recorded.read_text()
     in_another_form = "Ward 3\n" + text.replace("right_arm_mmhg", "Right arm (mmHg)").replace(",", ";")
     markup = "<img src=x><b>visit.csv"
-    with visiting(browser, server.url) as page:
-        set_speed(page, 0)
-        outcomes = drop(
-            page,
-            {
-                markup: in_another_form,
-                "dewi.csv": text,
-                "dewi.csv.settings.json": '{"method": "dewi"}',
-                "walked.csv": text,
-                "walked.csv.settings.json": '{"exam": "exercise"}',
-                "broken.csv": "time_s,cuff_mmhg\n0,120\n0.01,<i>x</i>\n0.02,119\n",
-            },
-        )
-        assert list(outcomes) == [markup, "dewi.csv", "walked.csv", "broken.csv"]
-        assert "REFER" in verdict_of(recorded)
-        assert verdict_of(recorded) in outcomes[markup]
-        assert verdict_of(recorded, method="dewi") in outcomes["dewi.csv"]
-        assert "judged against rest" in outcomes["walked.csv"]
-        assert "line 3: '<i>x</i>'" in outcomes["broken.csv"]
-        assert not page.locator("article :is(img, b, i)").count()
+    set_speed(page, 0)
+    outcomes = drop(
+        page,
+        {
+            markup: in_another_form,
+            "dewi.csv": text,
+            "dewi.csv.settings.json": '{"method": "dewi"}',
+            "walked.csv": text,
+            "walked.csv.settings.json": '{"exam": "exercise"}',
+            "broken.csv": "time_s,cuff_mmhg\n0,120\n0.01,<i>x</i>\n0.02,119\n",
+        },
+    )
+    assert list(outcomes) == [markup, "dewi.csv", "walked.csv", "broken.csv"]
+    assert "REFER" in verdict_of(recorded)
+    assert verdict_of(recorded) in outcomes[markup]
+    assert verdict_of(recorded, method="dewi") in outcomes["dewi.csv"]
+    assert "judged against rest" in outcomes["walked.csv"]
+    assert "line 3: '<i>x</i>'" in outcomes["broken.csv"]
+    assert not page.locator("article :is(img, b, i)").count()
 
 
 def test_the_export_works_on_a_phone_from_a_plain_server_under_a_path(browser, serving, tmp_path, recorded):
@@ -189,22 +193,18 @@ def test_the_export_works_on_a_phone_from_a_plain_server_under_a_path(browser, s
     url = f"http://127.0.0.1:{plain.server_port}/ward/abi/"
     with serving(plain), visiting(browser, url, color_scheme="dark", **PHONE) as page:
         set_speed(page, 20)
-        page.select_option("#fault", "hose_kinked")
-        page.tap("#inject")
         page.select_option("#exam", "toe")
         page.tap("#run")
-        shows(page, "No pressure rise")
+        until(page, "document.querySelector('#cuffs .cuff-1 .value').textContent > 30")
         assert "Right toe" in page.inner_text("#cuffs")
         expect(page.locator("#lcd")).to_be_in_viewport(ratio=1)
         expect(page.locator("#pressures")).to_be_in_viewport(ratio=1)
-
-        page.tap("#repair")
-        until(page, "/Ready|acknowledge/.test(document.getElementById('lcd-text').textContent)")
-        page.tap("#run")
-        until(page, "document.querySelector('#cuffs .cuff-1 .value').textContent > 30")
         page.tap("#emergency-stop")
         shows(page, "EMERGENCY STOP")
         until(page, "[...document.querySelectorAll('#cuffs .value')].every(each => each.textContent < 15)")
+        page.select_option("#fault", "power_loss")
+        page.tap("#inject")
+        until(page, "!document.getElementById('lcd-text').textContent.trim()")
         set_speed(page, 0)
 
         outcomes = drop(page, {"visit.csv": recorded.read_text(), "kpa.csv": "time_s,cuff_kpa\n0,1\n0.01,1"})

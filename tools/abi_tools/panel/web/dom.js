@@ -22,9 +22,11 @@ export const motion = () => (matchMedia("(prefers-reduced-motion)").matches ? "i
 /** A cleared drawing context in CSS pixels, as sharp as the display. */
 export function surface(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
-  canvas.width = Math.round(width * devicePixelRatio);
-  canvas.height = Math.round(height * devicePixelRatio);
+  const dots = [width, height].map((length) => Math.round(length * devicePixelRatio));
+  if (canvas.width !== dots[0] || canvas.height !== dots[1]) [canvas.width, canvas.height] = dots;
   const context = canvas.getContext("2d");
+  context.resetTransform();
+  context.clearRect(0, 0, ...dots);
   context.scale(devicePixelRatio, devicePixelRatio);
   return { context, width, height };
 }

@@ -61,21 +61,19 @@ export class Lcd {
   #draw() {
     const { context, width, height } = surface(this.#canvas);
     const [across, down] = [width / (COLUMNS * CELL_WIDTH - 1), height / (ROWS * CELL_HEIGHT - 2)];
-    const [lit, unlit] = [new Path2D(), new Path2D()];
     for (let row = 0; row < ROWS; row++) {
       for (let column = 0; column < COLUMNS; column++) {
         const rows = this.#rowsOf(this.#codes[row]?.[column] ?? FIRST_CODE);
+        context.fillStyle = "#ffffff10";
+        context.fillRect(column * CELL_WIDTH * across, row * CELL_HEIGHT * down, 4.9 * across, 7.9 * down);
+        context.fillStyle = "#ffffff";
         for (let y = 0; y < 8; y++) {
           for (let x = 0; x < 5; x++) {
             const [left, top] = [(column * CELL_WIDTH + x) * across, (row * CELL_HEIGHT + y) * down];
-            (rows[y] & (16 >> x) ? lit : unlit).rect(left, top, 0.9 * across, 0.9 * down);
+            if (rows[y] & (16 >> x)) context.fillRect(left, top, 0.9 * across, 0.9 * down);
           }
         }
       }
     }
-    context.fillStyle = "#ffffff12";
-    context.fill(unlit);
-    context.fillStyle = "#ffffff";
-    context.fill(lit);
   }
 }

@@ -11,6 +11,7 @@ import { Traces } from "./traces.js";
 
 const SESSION = "abi_tools.panel.session";
 const TICK_MS = 40;
+const RESTING_TICK_MS = 250;
 const LONGEST_STEP_S = 0.8; // A slow computer runs slower, and still answers the buttons.
 const KEYS = { Enter: "start", Escape: "stop", ArrowUp: "up", ArrowDown: "down" };
 const ARROW_OWNERS = "select, [type=radio], #paper-window";
@@ -121,7 +122,7 @@ function show(view) {
 async function keepTime() {
   let [beforeMs, owedS, simulatedS, realS] = [performance.now(), 0, 0, 0];
   while (document.body.dataset.state === "running") {
-    const tick = new Promise((resolve) => setTimeout(resolve, TICK_MS));
+    const tick = new Promise((resolve) => setTimeout(resolve, speed() && !document.hidden ? TICK_MS : RESTING_TICK_MS));
     const elapsedS = (performance.now() - beforeMs) / 1000;
     beforeMs += 1000 * elapsedS;
     owedS = document.hidden ? 0 : Math.min(LONGEST_STEP_S, owedS + elapsedS * speed());
