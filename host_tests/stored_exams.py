@@ -1,15 +1,26 @@
-"""Exams for a history, made from one simulated exam without running it again."""
+"""Exams for a history, made from simulated exams without running them again."""
 
 import json
 from pathlib import Path
 
 from abi.drivers.flash import Flash
 from abi.records.history import History
+from abi_tools import saved_history
 from abi_tools.sim.board.chip import Chip
 from abi_tools.simulator import new_simulation
 
 FORMAT_1 = Path(__file__).parent / "firmware" / "records" / "format_1"
 _EXAM = (FORMAT_1 / "exam.json").read_text()
+# The exams of a saved copy, in its order. All but the pulse wave have a referred left leg.
+KINDS = ("abi", "follow-up", "stepped", "stepped wrist", "pulse-wave", "toe", "exercise")
+WARD = FORMAT_1 / "ward.abi"
+
+
+def of_kind(kind, patient=None, **changes):
+    record = saved_history.from_disk(WARD).entries[KINDS.index(kind)].record() | {"number": None} | changes
+    record["visit"].pop("patient", None)
+    record["visit"] |= {"patient": patient} if patient else {}
+    return record
 
 
 def exam(patient=None, right=1.12, left=1.10, kind="abi", **changes):

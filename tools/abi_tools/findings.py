@@ -1,6 +1,6 @@
 """Any exam's result in the device's English words, for the panel and the exports. MicroPython runs it too."""
 
-from abi.clinical.trend import index_key
+from abi.clinical import trend
 from abi.ui.results import common
 from abi.ui.wording import Wording
 
@@ -83,7 +83,7 @@ def sites(result: "Record") -> list[str]:
 
 def index_of(result: "Record", leg: "Record") -> "tuple[str, float | None]":
     """The name and the value of the index that this leg was judged by."""
-    key = index_key(leg)
+    key = trend.index_key(leg)
     return INDEX_NAMES[key] + (" after exercise" if result["exam"] == "exercise" else ""), leg[key]
 
 
@@ -94,11 +94,9 @@ def index_text(result: "Record", leg: "Record") -> str:
 
 def verdict(leg: "Record") -> str:
     """It opens with REFER for every referred leg, and then never says normal."""
-    if index_key(leg).endswith("_index"):  # The stepped exam's own indices have no categories.
-        return "REFER" if leg["refer"] else "no sign found"
-    category = leg["category"].replace("_", " ")
+    category = trend.category(leg).replace("_", " ")
     if not leg["refer"]:
-        return str(category)
+        return category
     return "REFER" if category == "normal" else "REFER (%s)" % category
 
 

@@ -16,6 +16,11 @@ def index_key(leg: "Record") -> str:
     return "abi"
 
 
+def category(leg: "Record") -> str:
+    """Of that index."""
+    return str(leg["step_category" if index_key(leg).endswith("_index") else "category"])
+
+
 def comparable(earlier: "Record", latest: "Record") -> bool:
     return bool(earlier["result"]["legs"] and earlier["result"]["exam"] == latest["result"]["exam"])
 

@@ -1,7 +1,7 @@
 """The result as plain text in a QR code, for any phone to read without a server."""
 
 from abi import const
-from abi.clinical.trend import index_key
+from abi.clinical.trend import category, index_key
 from abi.drivers.escpos import DOTS, ROW_BYTES
 from abi.ui import qr
 from abi.ui.dates import time_text
@@ -59,14 +59,13 @@ def text(words: "Wording", record: "Record") -> str:
 
 def _leg_line(words: "Wording", side: str, leg: "Record", fall: "float | None" = None) -> str:
     key = index_key(leg)
-    is_step_index = key.endswith("_index")  # It has no category.
-    verdict = common.verdict(dict(leg, category="normal") if is_step_index else leg)
+    verdict = common.verdict(dict(leg, category=category(leg)))
     parts = [] if fall and verdict == "normal" else [words.text("verdict." + verdict)]
     if leg["refer"] and verdict != "refer":
         parts.append(words.text("verdict.refer"))
     if fall:
         parts.append(words.text("paper.code_fall", fall="%.2f" % fall))
-    name = words.text("steps." + key) if is_step_index else key.upper()
+    name = words.text("steps." + key) if key.endswith("_index") else key.upper()
     return " ".join((words.text("site." + side), name, common.index_text(leg[key]), ", ".join(parts)))
 
 

@@ -44,7 +44,7 @@ def type_time(bedside, *fields):
 
 
 @pytest.mark.parametrize(
-    ("board", "after_power_cut"), [("picow-4cuff", "2028-03-01 00:00"), ("pico-4cuff", "Date not set")]
+    ("board", "after_power_cut"), [("picow-4cuff", "2028-03-01 00:00"), ("pico-2cuff", "Date not set")]
 )
 def test_a_time_from_the_buttons_outlasts_the_power_only_in_a_ds3231(board, after_power_cut):
     bedside = Bedside(board=board)
@@ -52,7 +52,7 @@ def test_a_time_from_the_buttons_outlasts_the_power_only_in_a_ds3231(board, afte
     type_time(bedside, "2028", "02", "29", "23", "59")
     bedside.press("start")
     bedside.wait(0.5)
-    assert bedside.sees("preferences.clock_forgets") == (board == "pico-4cuff")
+    assert bedside.sees("preferences.clock_forgets") == (board == "pico-2cuff")
     bedside.press("stop", "stop", "stop")
     assert second_line(bedside) == "2028-02-29 23:59"
     bedside.simulation.power(False)

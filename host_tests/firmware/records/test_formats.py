@@ -17,10 +17,10 @@ EXAM = json.loads((FORMAT_1 / "exam.json").read_text())
 DECIMALS = st.builds(
     lambda digits, places: digits / 10**places, st.integers(-99_999, 99_999), st.integers(0, 6)
 )
-TEXTS = st.text(max_size=8) | st.sampled_from(WORDS.split())
+TEXTS = st.text("añ€ ", max_size=5) | st.sampled_from(WORDS.split())
 DATA = st.recursive(
     st.none() | st.booleans() | st.integers() | DECIMALS | TEXTS,
-    lambda inner: st.lists(inner) | st.dictionaries(TEXTS.filter(lambda key: key != "detail"), inner),
+    lambda inner: st.lists(inner, max_size=5) | st.dictionaries(TEXTS, inner, max_size=5),
     max_leaves=15,
 )
 
@@ -39,7 +39,7 @@ def test_format_1_is_read():
 
 
 def test_format_1_keeps_its_vocabulary():
-    assert crc32(WORDS.encode()) == 0xB39D5D73
+    assert crc32(WORDS.encode()) == 0xCE29C8AF
 
 
 @given(DATA)

@@ -44,7 +44,7 @@ def configure(bedside, *arguments):
         assert main(["configure", "--port", PORT, *map(str, arguments)]) == 0
 
 
-def monitored(broker, queued=0, board="picow-4cuff", more=("--clock",), earlier=0):
+def monitored(broker, queued=0, board="esp32-3cuff", more=("--clock",), earlier=0):
     bedside = store(Bedside(board=board).ready(), [exam() for _ in range(earlier)])
     address = f"{BROKER_NAME}:{broker.port}"
     configure(
@@ -105,7 +105,7 @@ def test_it_is_off_unless_configured_and_once_switched_off(broker, network):
 def test_exams_wait_through_an_outage_and_a_restart_and_then_go_in_order(broker, network):
     network.in_range = False
     bedside = monitored(
-        broker, queued=3, board="esp32-3cuff", more=("--clock", "--broker", f"{LOOPBACK}:{broker.port}")
+        broker, queued=3, board="picow-4cuff", more=("--clock", "--broker", f"{LOOPBACK}:{broker.port}")
     )
     assert outcome(bedside) == "no_wifi"
     bedside.expect("home.not_sent")
@@ -130,11 +130,13 @@ def test_a_connection_that_breaks_loses_nothing_and_is_tried_again_by_itself(bro
     assert numbers(broker) == [1, 2, 3]
 
 
-def test_a_damaged_exam_does_not_hold_up_the_others(broker, network):
-    bedside = monitored(broker, queued=2)
+def test_a_damaged_exam_does_not_hold_up_the_others_and_a_fall_is_sent_too(broker, network):
+    bedside = store(monitored(broker, queued=1), [exam(7, 1.30), exam(7, 1.05)])
     files = bedside.chip.flash.files
     files["/data/exams-000001"] = files["/data/exams-000001"][9:]
-    assert (outcome(bedside), numbers(broker)) == ("sent", [2])
+    assert outcome(bedside) == "sent"
+    arrived = [(each["format"], each["number"], each["falls"]) for _, each in broker.delivered()]
+    assert arrived == [(1, 2, {}), (1, 3, {"right": 0.25})]
 
 
 @pytest.mark.parametrize(

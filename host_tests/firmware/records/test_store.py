@@ -127,7 +127,7 @@ def test_the_flash_refuses_every_change_under_pressure(change):
 
 
 def test_nothing_is_written_under_pressure_even_if_the_host_asks():
-    bedside = Bedside().start()
+    bedside = Bedside("hypotensive", "pico-2cuff").start()
     bedside.wait(8)
     assert bedside.rig.highest_mmhg() > 50
     assert "error" in bedside.ask('configure {"settings": {"language": "es"}}')

@@ -1,13 +1,16 @@
 """The history from the buttons, and the trend and the QR code on the paper."""
 
+import re
+
 import pytest
 import zxingcpp
 from PIL import ImageFilter
 
 from abi.clinical.trend import significant_fall
+from abi.records import entry
 from abi_tools import paper
 from bedside import Bedside
-from stored_exams import exam, store
+from stored_exams import exam, of_kind, store
 
 TINY = {"exam": "abi", "limbs": {}, "legs": {"right": {}, "left": {}}}
 
@@ -21,7 +24,7 @@ def open_history(bedside, tool):
 
 def reprinted(*records, **more):
     """A device that has printed the last of these stored exams."""
-    bedside = store(Bedside(**more), records).ready()
+    bedside = store(Bedside(board="pico-2cuff", **more), records).ready()
     bedside.press("down", "start", "down")
     bedside.printed()
     return bedside
@@ -50,7 +53,7 @@ def returned():
         exam(42, 0.33, 0.34, kind="exercise"),
         exam(42, 1.05, None, time=None, calibrated=False),
     ]
-    bedside = store(Bedside("one_diseased_leg", board="picow-4cuff"), earlier).ready()
+    bedside = store(Bedside("one_diseased_leg"), earlier).ready()
     bedside.ask('configure {"time": [2026, 3, 1, 14, 30, 0]}', 2)
     result = bedside.exam(details={"patient": 42}, until_printed=True)
     return bedside, result, list(bedside.rig.printer.paper)
@@ -90,6 +93,54 @@ def test_after_a_restart_and_a_later_exam_the_reprint_is_the_same_paper(returned
     bedside.printed()
     assert bedside.rig.printer.paper == first_print
     assert bedside.rig.printer.errors == []
+
+
+@pytest.mark.parametrize("kind", ["stepped", "pulse_return", "pulse_wave", "toe"])
+def test_what_each_kind_of_exam_gives_is_what_is_stored(kind):
+    bedside = Bedside("hypotensive", "pico-3cuff" if kind == "toe" else "pico-2cuff")
+    bedside.exam(kind)
+    bedside.wait(2)
+    shown = bedside.ask("result")["record"]
+    assert shown["result"]["traces"]
+    assert entry.Entry(bedside.chip.flash.files["/data/exams-000001"]).record() == without_details(shown)
+
+
+def without_details(value):
+    if not isinstance(value, dict):
+        return value
+    return {key: without_details(each) for key, each in value.items() if key != "detail"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "trend", "code"),
+    [
+        (
+            "follow-up",
+            "-- 0.64",
+            r"Right leg ABI 0.81 Abnormal, Refer \(#1\)\nLeft leg ABI 0.64 Abnormal, Refer",
+        ),
+        ("stepped", "0.81 0.71", r"Left leg ABI 0.71 Abnormal, Refer\n"),
+        (
+            "stepped wrist",
+            "1.04 0.69",
+            r"index 1.04 Normal\nLeft leg Wrist-ankle index 0.69 Abnormal, Refer\n",
+        ),
+        ("pulse-wave", None, r"R arm 1../10.\nR arm central ~1../10. \(research\)"),
+        ("toe", "0.86 --", r"Right leg TBI 0.86 Normal\nLeft leg TBI -- No reading, Refer\n"),
+        ("exercise", "1.07 0.76", r"^After exercise #2(.|\n)*Left leg ABI 0.76 Abnormal, Refer\n"),
+    ],
+)
+def test_each_kind_is_reprinted_with_its_trend_and_its_code(kind, trend, code):
+    bedside = reprinted(of_kind(kind, 7), of_kind(kind, 7))
+    assert (bedside.alarm(), bedside.rig.printer.errors) == (None, [])
+    assert (f"R L 2026-03-01 {trend} 2026-03-01 {trend}" in words_on(bedside)) == bool(trend)
+    assert re.search(code, scanned(bedside))
+
+
+def test_a_normal_index_that_has_fallen_gets_no_all_clear():
+    bedside = reprinted(exam(7, 1.30), exam(7, 1.05))
+    assert bedside.nurse.words.text("paper_abi.refer") in words_on(bedside)
+    assert "Right leg ABI 1.05 fell 0.25\nLeft leg ABI 1.10 Normal" in scanned(bedside)
 
 
 @pytest.mark.parametrize(
@@ -169,7 +220,7 @@ def test_the_nurse_is_warned_before_the_oldest_are_overwritten_and_can_refuse():
 
 
 def test_an_alarm_right_after_the_result_loses_neither_the_record_nor_the_paper():
-    bedside = Bedside(board="picow-4cuff").ready()
+    bedside = Bedside("hypotensive", "pico-3cuff").ready()
     bedside.ask('configure {"time": [2026, 3, 1, 14, 30, 0]}', 2)
     bedside.rig.ds3231.ticking = False  # So storing takes its longest.
     bedside.press("start", "start")
@@ -182,7 +233,7 @@ def test_an_alarm_right_after_the_result_loses_neither_the_record_nor_the_paper(
 
 
 def test_a_flash_that_takes_no_writes_gives_an_alarm_and_still_the_paper():
-    bedside = Bedside().ready()
+    bedside = Bedside("hypotensive", "pico-2cuff").ready()
     bedside.chip.flash.worn_out = True
     bedside.exam()
     bedside.wait(6)

@@ -4,9 +4,10 @@ import json
 
 import pytest
 
+from abi.records import entry
 from abi_tools.cli import main
 from bedside import Bedside
-from stored_exams import FORMAT_1, exam, store
+from stored_exams import FORMAT_1, KINDS, WARD, exam, store
 from usb_port import PORT, plugged_in
 
 
@@ -35,7 +36,7 @@ def test_it_lists_saves_and_exports_over_usb_and_changes_nothing(abi, device, tm
     assert status == 0
     assert [" ".join(line.split()) for line in listed.splitlines()[1:]] == [
         "1 2026-03-01 14:30 7 abi 1.12 normal 1.10 normal",
-        "2 - 8 abi 0.72 abnormal, refer -- no reading not calibrated",
+        "2 - 8 abi 0.72 REFER (abnormal) -- no reading not calibrated",
         "3 2026-03-01 14:30 7 abi 1.01 normal 1.10 normal",
         "3 exams.",
     ]
@@ -74,6 +75,26 @@ def test_it_is_refused_during_an_exam_and_gives_no_other_file(abi, device):
     assert (status, error) == (1, "abi: the device says: a cuff holds pressure\n")
 
 
+def test_an_export_replaces_a_file_when_told_to_and_keeps_it_private(abi, tmp_path):
+    old = tmp_path / "old.csv"
+    old.write_text("old")
+    old.chmod(0o600)
+    assert abi(WARD, "--export", old, "--overwrite")[0] == 0
+    assert (len(old.read_text().splitlines()), old.stat().st_mode & 0o777) == (1 + len(KINDS), 0o600)
+    assert list(tmp_path.iterdir()) == [old]
+
+
+def test_a_copy_of_two_devices_lists_each_exam_once_and_compares_within_a_device(abi, tmp_path):
+    records = [(2, exam(7, 1.05)), (1, exam(7, 1.30)), (2, exam(7, 1.05)), (3, exam(7, 1.05, device="f0"))]
+    (tmp_path / "both").write_bytes(b"".join(entry.encode(*each) for each in records))
+    rows = [line.split() for line in abi(tmp_path / "both")[1].splitlines()[1:-1]]
+    assert [(row[0][:2], row[1], "FALL" in row) for row in rows] == [
+        ("e6", "1", False),
+        ("e6", "2", True),
+        ("f0", "3", False),
+    ]
+
+
 def test_a_folder_from_a_device_is_read(abi):
     assert abi(FORMAT_1)[1].endswith("2 exams.\n")
 
@@ -87,6 +108,7 @@ def test_a_folder_from_a_device_is_read(abi):
         (["copy", "--save", "notes.txt"], "notes.txt is not a saved copy"),
         (["copy", "--export", "notes.txt", "--format", "csv"], "--overwrite replaces it"),
         (["copy", "--export", "copy", "--format", "csv", "--overwrite"], "no export replaces one"),
+        (["copy", "--export", ".", "--format", "csv", "--overwrite"], "is not a file"),
         (["copy", "--export", "new.xlsx"], "end the name in .csv"),
         (["copy", "--export", "new.csv", "--patient", "5"], "no exam to export"),
     ],

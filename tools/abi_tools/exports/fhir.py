@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Iterator
 from datetime import datetime, timezone
 
-from abi.clinical.trend import index_key
+from abi.clinical.trend import category, index_key
 from abi_tools import findings
 from abi_tools.exports import Options, Record, wording
 
@@ -116,7 +116,7 @@ class _Exam:
         elif side in self._record["falls"]:
             code = "D"
         elif self._record["calibrated"]:
-            code = {"normal": "N", "borderline": "L"}.get(leg["category"])
+            code = {"normal": "N", "borderline": "L"}.get(category(leg))
         return _concept(wording.leg_verdict(self._record, side), _HL7 + "v3-ObservationInterpretation", code)
 
     def _pressures(self, site: str, limb: Record) -> Iterator[Record]:
@@ -141,13 +141,13 @@ class _Exam:
                 yield self._observation(place, {"text": prefix + name}) | _value(values[key], unit_code, unit)
 
     def _observation(self, place: str, code: Record, note: str = "", is_vital: bool = False) -> Record:
-        category = "vital-signs" if is_vital else "exam"
+        group = "vital-signs" if is_vital else "exam"
         notes = [note, "" if self._record["calibrated"] else wording.UNCALIBRATED]
         method = findings.exam_name(self._result["exam"])
         if self._result.get("method", "default") != "default":
             method += ", " + findings.text("preferences", self._result["method"])
         return {
-            "category": [{"coding": [{"system": _HL7 + "observation-category", "code": category}]}],
+            "category": [{"coding": [{"system": _HL7 + "observation-category", "code": group}]}],
             "code": code,
             "bodySite": _concept(
                 findings.text("site", place), "http://snomed.info/sct", _BODY_SITES.get(place)

@@ -50,7 +50,8 @@ class Ds3231:
     def _catch_up(self, now_us: int) -> None:
         seconds = (now_us - self._second_us) // 1_000_000
         self._second_us += seconds * 1_000_000
-        if seconds > 0 and self.ticking:
+        is_decimal = all(self.registers[at] & 15 < 10 for at in _TIME_REGISTERS)
+        if seconds > 0 and self.ticking and is_decimal:  # What the chip makes of anything else is undefined.
             time = [(self.registers[at] >> 4) * 10 + (self.registers[at] & 15) for at in _TIME_REGISTERS]
             self._store(later(time, seconds))
 
