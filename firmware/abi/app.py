@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from abi.types import Task
 
 _COLLECT_EVERY_FRAMES = const(100)
+_COLLECT_SPARE_US = const(2000)
+_COLLECT_PATIENCE_FRAMES = const(20)
 
 
 def run(device: "Device") -> "Task":
@@ -42,7 +44,7 @@ class _Loop:
         self._task = home.run(device)
         self._alarm: object = None
         self._frames_to_collect = 0
-        self._in_cycle = False
+        self._packing = True
         self.link = Link(device)
 
     def frame(self) -> None:
@@ -81,14 +83,18 @@ class _Loop:
         self._device.lcd.restart()
 
     def _tidy_or_paint(self) -> None:
-        """Collect garbage at the end of a frame, where the wait for the next one absorbs it."""
+        """A collection takes a frame's time, so it waits for a light frame, and the LCD lets it catch up."""
         device = self._device
-        if device.supervisor.in_cycle != self._in_cycle:
-            self._in_cycle = device.supervisor.in_cycle
-            chip.pack_heap(not self._in_cycle)
+        measuring = device.supervisor.in_cycle
+        packing = not measuring and (device.cycle is None or device.state == "zero")
+        if packing != self._packing:
+            self._packing = packing
+            chip.pack_heap(packing)
         self._frames_to_collect -= 1
-        if self._frames_to_collect > 0:
-            device.lcd.tick(device.supervisor.in_cycle)
+        spare_us = device.sampler.spare_us()
+        if self._frames_to_collect > (0 if spare_us > _COLLECT_SPARE_US else -_COLLECT_PATIENCE_FRAMES):
+            if spare_us > 0 or not measuring:
+                device.lcd.tick(measuring)
             return
         self._frames_to_collect = _COLLECT_EVERY_FRAMES
         chip.collect_garbage()

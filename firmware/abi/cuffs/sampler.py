@@ -38,14 +38,17 @@ class Sampler:
         self._bus = bus
         self._adcs = [Ads1115(bus, address) for address in addresses]
         self._supply_input: int = profile["supply_input"]
-        self._adc_of = [addresses.index(signal["adc"]) for signal in signals]
+        adc_of = [addresses.index(signal["adc"]) for signal in signals]
+        # The counts are the signals', and from the end backwards each ADC's supply.
+        self._supply_of = [~number for number in adc_of]
+        self._has_ecg = len(signals) > len(cuffs)
         # Steps of (ADC, where its finished conversion goes, the input that it starts next). The supply's
         # conversion runs on into the next frame, whose first step collects it.
         steps = []
         for number, adc in enumerate(self._adcs):
-            mine = [index for index in range(len(signals)) if self._adc_of[index] == number]
+            mine = [index for index in range(len(signals)) if adc_of[index] == number]
             inputs = [signals[index]["input"] for index in mine] + [self._supply_input]
-            for turn, place in enumerate([len(signals) + number] + mine):
+            for turn, place in enumerate([~number] + mine):
                 steps.append((turn, number, (adc, place, inputs[turn])))
         self._steps = [step for _, _, step in sorted(steps)]
         self._counts = [0] * (len(signals) + len(addresses))
@@ -85,20 +88,21 @@ class Sampler:
                 adc.start(self._supply_input)
         self._primed = False
         counts = self._counts
-        for adc, place, next_input in self._steps:
-            counts[place] = adc.read()
-            adc.start(next_input)
+        for index in range(len(self._steps)):  # Unlike a loop over the list, this allocates nothing.
+            step = self._steps[index]
+            counts[step[1]] = step[0].read()
+            step[0].start(step[2])
         self._primed = True
 
     def _scale(self, frame: Frame) -> None:
-        counts, adc_of, cuffs = self._counts, self._adc_of, len(self.sensors)
-        supplies = len(adc_of)
-        for number in range(len(self._adcs)):
-            frame.supplies_mv[number] = millivolts(counts[supplies + number])
-        for index in range(cuffs):
-            supply = counts[supplies + adc_of[index]]
+        counts, index = self._counts, len(self.sensors)
+        if self._has_ecg:
+            frame.ecg_mv = millivolts(counts[index])
+        while index:
+            index -= 1
+            supply = counts[self._supply_of[index]]
             ratio = (counts[index] << 15) // supply if supply > counts[index] and supply > 0 else 1 << 15
             frame.ratios[index] = ratio
             frame.cmmhg[index] = self.sensors[index].cmmhg(ratio)
-        if supplies > cuffs:
-            frame.ecg_mv = millivolts(counts[cuffs])
+        for index in range(len(self._adcs)):
+            frame.supplies_mv[index] = millivolts(counts[~index])

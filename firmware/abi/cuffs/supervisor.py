@@ -202,8 +202,8 @@ class Supervisor:
     def _first_alarm(
         self, group: "Sequence[Callable[[Supervisor, Frame], str | None]]", frame: "Frame"
     ) -> "str | None":
-        for check in group:
-            alarm = check(self, frame)
+        for index in range(len(group)):  # Unlike a loop over the list, this allocates nothing.
+            alarm = group[index](self, frame)
             if alarm:
                 return alarm
         return None

@@ -138,6 +138,8 @@ class Hd44780:
             cell = (cell + 1) % (ROWS * COLUMNS)
         column = cell % COLUMNS
         count = min((_BUSY_BYTES if self._busy else _IDLE_BYTES) - 1, COLUMNS - column)
+        while wanted[cell + count - 1] == shown[cell + count - 1]:
+            count -= 1
         self._send(_SET_CELL_ADDRESS | _ROW_ADDRESSES[cell // COLUMNS] + column, wanted, cell, count)
         for sent in range(cell, cell + count):
             shown[sent] = wanted[sent]

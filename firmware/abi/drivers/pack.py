@@ -26,31 +26,29 @@ def mount() -> None:
 
 
 class _Pack:
-    """As much of a file system as `import` needs. Nothing stays open, so it costs no heap while measuring."""
+    """As much of a file system as `import` needs. It keeps the index: an import asks three times."""
 
     def mount(self, read_only: bool, make: bool) -> None:
-        pass
+        with uio.open(_FILE, "rb") as file:
+            self._index = file.read(int.from_bytes(file.read(4), "big"))
 
     def stat(self, path: str) -> tuple[int, ...]:
-        start = _start_of(path)
+        start = self._start_of(path)
         if start is None:
             raise OSError(_ENOENT)
         return (_FILE_MODE if start else _FOLDER_MODE,) + (0,) * 9
 
     def open(self, path: str, mode: str) -> "Any":
         """The loader reads no further than a module's end. The wording needs an end, so it lies outside."""
-        start = _start_of(path)
+        start = self._start_of(path)
         if not start:
             return uio.open(path, mode)
         file = uio.open(_FILE, "rb")
         file.seek(start)
         return file
 
-
-def _start_of(path: str) -> "int | None":
-    if not path.startswith("/abi") or path.endswith(".py"):  # Every import asks here first.
-        return None
-    with uio.open(_FILE, "rb") as file:
-        index = file.read(int.from_bytes(file.read(4), "big"))
-    at = index.find(crc32(path.encode()).to_bytes(4, "big"))
-    return None if at % 8 else int.from_bytes(index[at + 4 : at + 8], "big")
+    def _start_of(self, path: str) -> "int | None":
+        if not path.startswith("/abi") or path.endswith(".py"):  # Every import asks here first.
+            return None
+        at = self._index.find(crc32(path.encode()).to_bytes(4, "big"))
+        return None if at % 8 else int.from_bytes(self._index[at + 4 : at + 8], "big")

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _NUMBER_EVERY_FRAMES = const(10)
 _HALF_ROW = const(11)
+_OVERTIME_US = const(20_000)
 
 
 def run(
@@ -45,7 +46,8 @@ def run(
     device.state = cycle.phase = "vent"
     next(screen)
     device.lcd.restart()
-    result: Record = yield from _finish(device, cycle)
+    result: Record = yield from _finish(device, cycle, screen)
+    cycle.analysis = None
     # A sensor that does not come back down has not been telling the truth, and its alarm ends this task.
     while supervisor.holds_pressure():
         next(screen)
@@ -62,13 +64,14 @@ def begin_cycle(device: "Device") -> "Task":
     device.supervisor.begin_cycle(device.frame)
 
 
-def _finish(device: "Device", cycle: Cycle) -> "Steps[Record]":
-    """Give the analysis all that is left of each frame."""
+def _finish(device: "Device", cycle: Cycle, screen: "Task") -> "Steps[Record]":
+    """The last sample is in and the actuators have no supply, so the analysis gets two frames in three."""
     steps = cycle.analysis.finish()
     try:
         while True:
             next(steps)
-            if device.sampler.spare_us() <= 0:
+            if device.sampler.spare_us() <= -_OVERTIME_US:
+                next(screen)
                 yield
     except StopIteration as stop:
         result: Record = stop.value
