@@ -1,70 +1,79 @@
-"""What the stepped exam needs to know about its cuffs while it runs. Integers only."""
+"""What the stepped exam needs to know about its cuffs while it runs. A pulse's size is its steepness."""
 
 from abi import const
-from abi.clinical.guidance import Guide
 from abi.clinical.stepped import Analysis
+from abi.core.arrays import np
+from abi.core.hold_pulse import MARGIN, steepness
+from abi.core.stream import BLOCK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from abi.core.arrays import Array, Steps
     from abi.core.holds import HoldFinder
 
-_NOISE_CMMHG = const(12)  # what the sensor adds to a pulse's range
-_CLEAR_CMMHG = const(45)
-_PULSING_CMMHG = const(15)
+# In the Stream's units, in which a pulse of 1 mmHg has about 2000.
+_NOISE = const(240)
+_PULSING = const(300)
+_CLEAR = const(700)
+
+_PUMP_SETTLED_CMMHG = const(4500)
+_LOWEST_TOP_CMMHG = const(10_000)
+_WIDEST_HALF_CMMHG = const(10_000)  # no envelope reaches further above its peak
+_BEAT_BLOCKS = const(3)
 
 
 class StepGuide:
-    """Listens to a Stream: as the ABI exam does while the cuff inflates, and then for holds alone."""
-
     def __init__(self, finder: "HoldFinder") -> None:
-        self.rising: "Guide | None" = Guide()
         self._finder = finder
-        self._tallest_cmmhg = self._pulse_cmmhg = self._before_cmmhg = 0
+        self._tallest = self._pulse = self._before = 0
+        # While inflating.
+        self._steepest = self._steepest_cmmhg = self._heard_block = self._strong_block = 0
+        self._beat_blocks = 2
 
-    def feed(self, block: "Array") -> "Steps[None]":
-        if self.rising:
-            yield from self.rising.channel.feed(block)
-            yield
-        yield from self._finder.feed(block)
-
-    def end_inflation(self) -> "Steps[None]":
-        assert self.rising
-        table, self.rising = self.rising.channel.table, None
-        heights = [0, 0]
-        for row in range(len(table)):
-            heights.append(table[row].height_ummhg // 10)
-            yield
-        self._tallest_cmmhg = sorted(heights)[-2]  # one may be a knock
+    def occluded(self) -> "bool | None":
+        """Ask in every block while inflating. True once pulses have come and gone, None if unclear."""
+        block, level_cmmhg = self._finder.level.blocks, self._finder.level.floor_cmmhg
+        if block != self._heard_block and level_cmmhg > _PUMP_SETTLED_CMMHG:
+            self._heard_block, pulse = block, self._pulse_in(1, 0)
+            self._tallest = max(self._tallest, min(pulse, self._steepest))  # the steepest may be a knock
+            if pulse > self._steepest:
+                self._steepest, self._steepest_cmmhg = pulse, level_cmmhg
+            if 2 * pulse >= self._tallest:
+                if self._tallest >= _CLEAR and block - self._strong_block > self._beat_blocks:
+                    self._beat_blocks = _BEAT_BLOCKS
+                self._strong_block = block
+        # A tremor does not fade, and must not drive the pump on.
+        if not self.clear_pulse() or level_cmmhg > self._steepest_cmmhg + _WIDEST_HALF_CMMHG:
+            return None
+        return level_cmmhg >= _LOWEST_TOP_CMMHG and block - self._strong_block > self._beat_blocks
 
     def end_hold(self) -> None:
-        self._before_cmmhg = self._pulse_cmmhg
-        self._pulse_cmmhg = self._finder.pulse_cmmhg() - _NOISE_CMMHG
-        self._tallest_cmmhg = max(self._tallest_cmmhg, min(self._pulse_cmmhg, self._before_cmmhg))
+        self._before = self._pulse
+        self._pulse = min(self._pulse_in(_BEAT_BLOCKS, 0), self._pulse_in(_BEAT_BLOCKS, _BEAT_BLOCKS))
+        self._tallest = max(self._tallest, min(self._pulse, self._before))
 
     def clear_pulse(self) -> bool:
-        return self._tallest_cmmhg >= _CLEAR_CMMHG
+        return self._tallest >= _CLEAR
 
     def faded(self) -> bool:
-        return 100 * self._pulse_cmmhg < 48 * self._tallest_cmmhg
+        return 100 * self._pulse < 45 * self._tallest
 
     def needs_higher(self) -> bool:
-        """After a hold at the top. A tremor does not fade, and must not drive the pump on."""
-        fading = not self._before_cmmhg or 100 * self._pulse_cmmhg < 92 * self._before_cmmhg
-        return self._pulse_cmmhg >= _PULSING_CMMHG and fading and not self.faded()
+        """After a hold at the top."""
+        fading = not self._before or 100 * self._pulse < 92 * self._before
+        return self._pulse >= _PULSING and fading and not self.faded()
+
+    def _pulse_in(self, blocks: int, blocks_ago: int) -> int:
+        signal = self._finder.signal
+        end = len(signal) - blocks_ago * BLOCK
+        return max(0, int(np.max(steepness(signal[end - blocks * BLOCK - 2 * MARGIN : end]))) - _NOISE)
 
 
 class GuidedAnalysis(Analysis):
     def __init__(self, sites: "tuple[str, ...]", options: "dict[str, Any]") -> None:
-        self.guides: "list[StepGuide]" = []
         super().__init__(sites, options)
-
-    def _listener(self, site: str) -> StepGuide:
-        self.guides.append(StepGuide(self._oscillograms[site].finder))
-        return self.guides[-1]
+        self.guides = [StepGuide(self.finders[site]) for site in sites]
 
     def occluded(self, cuff: int) -> "bool | None":
-        guide = self.guides[cuff].rising
-        return guide.occluded() if guide else None
+        return self.guides[cuff].occluded()

@@ -2,12 +2,10 @@
 
 from abi import const
 from abi.clinical.estimator import FORM_FACTOR
-from abi.clinical.limb import tenths
 from abi.clinical.step_model import PAPER_RATIOS, densities_for, disease_probability, ratios_for
 from abi.core.arrays import floats, median, np
 from abi.core.gaussian import fit_gaussian
-from abi.core.step_features import FEATURES, SD, SKEWNESS
-from abi.core.wave import Wave
+from abi.core.step_features import FEATURES, SCALE, SD, SKEWNESS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,11 +14,12 @@ if TYPE_CHECKING:
 
     from abi.core.arrays import Steps
     from abi.core.gaussian import Gaussian
-    from abi.core.oscillogram import Oscillogram, Step
+    from abi.core.oscillogram import Step
 
     Summary = dict[str, Any]
 
 _FEWEST_STEPS = const(5)
+_WAVE_STEPS = const(2)
 _FAINTEST_SD_MMHG = 0.06  # a pulse of 0.2 mmHg
 _SD_OF_HEIGHT = 0.65  # no wave has more: a square one has 0.5
 _FADED = 0.55  # of the peak: the highest step must be below this, whatever the thresholds
@@ -41,12 +40,12 @@ _WIDTHS_A_SKEW = 0.4
 _USUAL_UPPER_SKEW, _USUAL_LOWER_SKEW = 0.4, 0.7
 
 
-def _rounded(value: float, parts: int) -> float:
+def _rounded(value: float, parts: int = 10) -> float:
     return round(float(value) * parts) / parts
 
 
 def _sd(step: "Step") -> float:
-    return float(step.features[SD])
+    return int(step.features[SD]) / SCALE
 
 
 class StepLimb:
@@ -55,9 +54,9 @@ class StepLimb:
     `curve` is there only if it can be read at some threshold. `lifts_mmhg` are then added to its crossings.
     """
 
-    def __init__(self, oscillogram: "Oscillogram") -> None:
-        self.oscillogram = oscillogram
-        self.steps = _without_movements(oscillogram.steps)
+    def __init__(self, held: "list[Step]") -> None:
+        self._held = held
+        self.steps = _without_movements(held)
         self.pressures = [step.cuff_cmmhg / 100 for step in self.steps]
         self.sds = [_sd(step) for step in self.steps]
         self.curve: "Gaussian | None" = None
@@ -65,7 +64,7 @@ class StepLimb:
         self.status = "no_steps"
 
     def fit(self) -> "Steps[None]":
-        held = self.oscillogram.steps
+        held = self._held
         if len(held) < _FEWEST_STEPS or _is_ramp(held):
             return
         self.status = self._flaw() if len(self.steps) >= _FEWEST_STEPS else "artefact"
@@ -73,7 +72,7 @@ class StepLimb:
             return
         yield
         noise_mmhg = min(self.sds)
-        if not self.steps[self.sds.index(noise_mmhg)].interval_ms:
+        if not self.steps[self.sds.index(noise_mmhg)].pulse:
             # Noise would widen a small pulse's curve, and so lift a diseased leg's systolic.
             self.sds = [max(0.0, sd * sd - _NOISE_SHARE * noise_mmhg**2) ** 0.5 for sd in self.sds]
             yield
@@ -91,7 +90,7 @@ class StepLimb:
         """Why no curve should be fitted to these steps, or "ok"."""
         sds = self.sds
         peak_mmhg = max(sds)
-        if len([step for step in self._strong() if step.interval_ms]) < 2:
+        if len([step for step in self._strong() if step.pulse]) < 2:
             if peak_mmhg >= 2 * _FAINTEST_SD_MMHG:
                 return "artefact"
             # Pulses too faint to tell from noise one by one still swell as the cuff comes down.
@@ -105,7 +104,7 @@ class StepLimb:
             return "weak_pulse" if peak_mmhg < _SMALL_SD_MMHG else "artefact"
         if peak_mmhg < 2 * _FAINTEST_SD_MMHG:
             return "weak_pulse"
-        return "started_too_low" if self.steps[0].interval_ms or self.steps[1].interval_ms else "artefact"
+        return "started_too_low" if self.steps[0].pulse or self.steps[1].pulse else "artefact"
 
     def _strong(self) -> "list[Step]":
         half_mmhg = max(self.sds) / 2
@@ -132,7 +131,7 @@ class StepLimb:
         upper, middle, lower = np.interp(
             floats((curve.centre + reach_mmhg, curve.centre, curve.centre - reach_mmhg)),
             floats(self.pressures[::-1]),
-            floats([step.features[SKEWNESS] for step in self.steps[::-1]]),
+            floats([step.features[SKEWNESS] for step in self.steps[::-1]]) / SCALE,
         ).tolist()
         mmhg_a_skew = _WIDTHS_A_SKEW * curve.width
         return (
@@ -175,15 +174,15 @@ class StepLimb:
         summary["status"] = status
         if reading and self.curve:
             systolic, diastolic = reading
-            summary["systolic"], summary["diastolic"] = tenths(systolic), tenths(diastolic)
-            summary["mean"] = tenths(diastolic + FORM_FACTOR * (systolic - diastolic))
-            summary["pulse_rate"] = tenths(
-                60000 / median([s.interval_ms for s in self._strong() if s.interval_ms])
+            summary["systolic"], summary["diastolic"] = _rounded(systolic), _rounded(diastolic)
+            summary["mean"] = _rounded(diastolic + FORM_FACTOR * (systolic - diastolic))
+            summary["pulse_rate"] = _rounded(
+                60000 / median([s.pulse.interval_ms for s in self._strong() if s.pulse])
             )
-            summary["envelope_peak_mmhg"] = tenths(self.curve.centre)
+            summary["envelope_peak_mmhg"] = _rounded(self.curve.centre)
             summary["thresholds"] = origin
         elif status == "started_too_low":
-            summary["above_mmhg"] = tenths(self.pressures[0])
+            summary["above_mmhg"] = _rounded(self.pressures[0])
         yield
         if status != "no_steps" and self.steps:
             detail = summary["detail"] = yield from self._detail()
@@ -197,30 +196,27 @@ class StepLimb:
     def _detail(self) -> "Steps[Summary]":
         features, means = {}, {}
         for at, name in enumerate(FEATURES):
-            values = floats([step.features[at] for step in self.steps])
-            features[name] = [round(value) / 10000 for value in (values * 10000).tolist()]
-            means[name] = _rounded(sum(features[name]) / len(values), 10000)
+            features[name] = [step.features[at] for step in self.steps]
+            means[name] = round(sum(features[name]) / len(self.steps)) / SCALE
             yield
-        detail: "Summary" = {"cuff_mmhg": [tenths(mmhg) for mmhg in self.pressures], "features": features}
+        detail: "Summary" = {"features": features, "features_scale": SCALE}
         detail["means"], detail["gaussian"] = means, None
         if self.curve:
             names = ("height", "centre", "width", "offset")
             detail["gaussian"] = {name + "_mmhg": _rounded(getattr(self.curve, name), 1000) for name in names}
-            detail["lifts_mmhg"] = [tenths(mmhg) for mmhg in self.lifts_mmhg]
+            detail["lifts_mmhg"] = [_rounded(mmhg) for mmhg in self.lifts_mmhg]
         return detail
 
     def wave_measures(self) -> "Summary":
         """What the verdict compares between limbs. Above the peak the cuff cuts the pulse's foot off."""
         assert self.curve
-        strongest = sorted(self.oscillogram.strongest, key=lambda kept: kept[1])
-        low = [kept for kept in strongest if kept[1] <= 100 * self.curve.centre] or strongest[:1]
-        wave = Wave([beat for kept in low for beat in kept[2]])
-        return {
-            "amplitude_mmhg": max([step.height_ummhg for step in self.steps]) / 1000,
-            "upstroke_ms": wave.upstroke_ms,
-            "rise_ms": wave.rise_ms,
-            "map_percent": wave.map_percent,
-        }
+        pulsing = [step for step in self._strong() if step.pulse]
+        low = [step for step in pulsing if step.cuff_cmmhg <= 100 * self.curve.centre] or pulsing[-1:]
+        low = low[:_WAVE_STEPS]
+        measures = {"amplitude_mmhg": max([step.pulse.height_ummhg for step in pulsing]) / 1000}
+        for name in ("upstroke_ms", "rise_ms", "map_percent"):
+            measures[name] = sum([getattr(step.pulse, name) for step in low]) / len(low)
+        return measures
 
     def trace(self) -> "Summary":
         return {
@@ -230,7 +226,7 @@ class StepLimb:
 
 
 def _is_ramp(steps: "list[Step]") -> bool:
-    """A very slow ramp passes for leaking holds, but their leak then accounts for the whole way between them."""
+    """A very slow ramp passes for leaking holds, but their leak then accounts for the way between them."""
     ramps = 0
     for one, other in zip(steps, steps[1:]):
         leaked = (one.slope_cmmhg_s + other.slope_cmmhg_s) * (other.start_ms - one.start_ms) // 2000
@@ -242,10 +238,10 @@ def _is_ramp(steps: "list[Step]") -> bool:
 def _without_movements(steps: "list[Step]") -> "list[Step]":
     """A movement swings further than the step's own beats, or without beats further than its neighbours."""
     kept = []
+    sds = [0.0] + [_sd(step) for step in steps] + [0.0]
     for at, step in enumerate(steps):
-        sd = _sd(step)
-        beside = max([_sd(other) for other in steps[max(0, at - 1) : at] + steps[at + 1 : at + 2]] + [0.0])
-        explained = 1000 * sd < _SD_OF_HEIGHT * step.height_ummhg
+        sd, beside = sds[at + 1], max(sds[at], sds[at + 2])
+        explained = step.pulse and 1000 * sd < _SD_OF_HEIGHT * step.pulse.height_ummhg
         if sd < _FAINTEST_SD_MMHG or sd < (2.5 if explained else 1.3) * beside:
             kept.append(step)
     return kept

@@ -1,5 +1,6 @@
 """The stepped exam's analysis (Elbischger, Mischitz and Sander): frames in, a result out."""
 
+from abi.core.holds import HoldFinder
 from abi.core.oscillogram import Oscillogram
 from abi.core.stream import Stream
 
@@ -10,7 +11,11 @@ if TYPE_CHECKING:
 
     from abi.clinical.step_limb import StepLimb
     from abi.core.arrays import Steps
-    from abi.core.stream import Listener
+
+# One a frame, after those that it imports.
+_LOADED_LAST = (
+    "core.gaussian clinical.estimator clinical.step_model clinical.step_limb clinical.index clinical.verdict"
+)
 
 
 class Analysis:
@@ -18,26 +23,27 @@ class Analysis:
 
     def __init__(self, sites: "tuple[str, ...]", options: "dict[str, Any]") -> None:
         self._options = options
-        self._oscillograms = {site: Oscillogram() for site in sites if site != "ecg"}
-        self._sites = [site for site in sites if site != "ecg"]
-        self._stream = Stream([None if site == "ecg" else self._listener(site) for site in sites])
+        self._oscillograms = [(site, Oscillogram()) for site in sites if site != "ecg"]
+        self.finders = {site: HoldFinder(oscillogram.measure) for site, oscillogram in self._oscillograms}
+        self._stream = Stream([self.finders.get(site) for site in sites])
         self.push: "Callable[[Sequence[int]], None]" = self._stream.push
         self.limbs: "dict[str, StepLimb]" = {}
 
-    def _listener(self, site: str) -> "Listener":
-        return self._oscillograms[site].finder
-
     def finish(self) -> "Steps[dict[str, Any]]":
         yield from self._stream.drain()
-        for site in self._sites:
-            yield from self._oscillograms[site].finder.flush()
+        for finder in self.finders.values():
+            yield from finder.flush()
+        for module in _LOADED_LAST.split():
+            yield
+            __import__("abi." + module)
+        yield
         from abi.clinical.step_legs import judge_legs
         from abi.clinical.step_limb import StepLimb
 
         summaries, traces, waves = {}, {}, {}
-        for site in self._sites:
+        for site, oscillogram in self._oscillograms:
             yield
-            limb = self.limbs[site] = StepLimb(self._oscillograms[site])
+            limb = self.limbs[site] = StepLimb(oscillogram.steps)
             yield
             yield from limb.fit()
             summaries[site] = yield from limb.summary(site, self._options)

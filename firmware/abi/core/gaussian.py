@@ -9,7 +9,7 @@ _HIGHEST_OFFSET = 0.2  # of the peak: steps that end early have not shown the fl
 class Gaussian:
     """height * exp(-((p - centre) / width)^2 / 2) + offset.
 
-    Elbischger's formula ties the width to the height, which would make it depend on the unit. Here it is free.
+    Elbischger's formula ties the width to the height, and so to the unit. Here it is free.
     """
 
     def __init__(self, height: float, centre: float, width: float, offset: float) -> None:

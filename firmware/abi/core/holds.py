@@ -4,7 +4,6 @@ from abi import const
 from abi.core.arrays import buffer, np
 from abi.core.level import LAG, LevelFollower
 from abi.core.stream import BLOCK, SAMPLE_MS, UNITS_PER_CMMHG
-from abi.core.sweep import EMPTY_CMMHG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,17 +16,21 @@ _KEPT = const(16)
 _SHORTEST = const(4)
 _BEAT = const(3)  # any three hold a whole beat
 _RIPPLE_CMMHG = const(25)
-_SLICES_A_BLOCK = const(6)
+_LOWEST_CMMHG = const(1500)
+_SLICES_A_BLOCK = const(4)  # spreads a hold's work, and its garbage, over the next hold
 
 
 class HoldFinder:
-    """Listens to a Stream. `measure(mmhg, start_ms)` gets a copy of the samples, and is run in slices."""
+    """Listens to a Stream, whose latest samples are in `signal`.
+
+    `measure(mmhg, start_ms)` gets a copy of each hold's samples, and is run in slices.
+    """
 
     def __init__(self, measure: "Callable[[Array, int], Steps[None]]") -> None:
         self.level = LevelFollower()
         self._measure = measure
-        self._memory, self._signal = buffer(_KEPT * BLOCK)
-        self._newest = self._signal[-BLOCK:]
+        self._memory, self.signal = buffer(_KEPT * BLOCK)
+        self._newest = self.signal[-BLOCK:]
         self._lows = [0] * _KEPT
         self._highs = [0] * _KEPT
         self._taken = False
@@ -64,12 +67,6 @@ class HoldFinder:
         yield from self._take()
         yield from self._work or ()
 
-    def pulse_cmmhg(self, first: int = _KEPT - 7, end: int = _KEPT) -> int:
-        """Roughly the pulse's height, noise included, in some kept blocks: by default those of the last 3 s."""
-        lows, highs = self._lows, self._highs
-        starts = range(first, end - _BEAT + 1)
-        return min([max(highs[at : at + _BEAT]) - min(lows[at : at + _BEAT]) for at in starts])
-
     def _append(self, block: "Array") -> None:
         memory, newest = self._memory, self._newest
         memory[:-BLOCK] = memory[BLOCK:]
@@ -87,14 +84,14 @@ class HoldFinder:
         first = max(0, level.first - oldest) + 1
         end = level.last - oldest + (0 if level.floor_cmmhg > level.cmmhg else 1)
         taken, self._taken = self._taken, True
-        if taken or end - first < _SHORTEST or level.cmmhg < EMPTY_CMMHG:
+        if taken or end - first < _SHORTEST or level.cmmhg < _LOWEST_CMMHG:
             return
         yield
         first, end = self._calmest(first, end)
         if end - first >= _SHORTEST:
             yield from self._work or ()
             yield
-            samples = self._signal[first * BLOCK : end * BLOCK - BLOCK // 2]  # a fall may have begun unseen
+            samples = self.signal[first * BLOCK : end * BLOCK - BLOCK // 2]  # a fall may have begun unseen
             self._work = self._measure(
                 samples * (0.01 / UNITS_PER_CMMHG), (oldest + first) * BLOCK * SAMPLE_MS
             )
@@ -102,7 +99,8 @@ class HoldFinder:
     def _calmest(self, first: int, end: int) -> "tuple[int, int]":
         """The longest run of blocks in which nothing swings twice as far as the pulse."""
         lows, highs = self._lows, self._highs
-        pulse_cmmhg = self.pulse_cmmhg(first, end)
+        starts = range(first, end - _BEAT + 1)
+        pulse_cmmhg = min([max(highs[at : at + _BEAT]) - min(lows[at : at + _BEAT]) for at in starts])
         start = best = first
         count = 0
         for at in range(first, end):

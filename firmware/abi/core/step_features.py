@@ -3,7 +3,7 @@
 from math import log
 
 from abi import const
-from abi.core.arrays import floats, np
+from abi.core.arrays import np
 from abi.core.stream import SAMPLE_MS
 
 TYPE_CHECKING = False
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 FEATURES = ("minimum", "maximum", "mean", "sd", "skewness", "kurtosis", "area", "energy", "entropy")
 SD = const(3)
 SKEWNESS = const(4)
+SCALE = const(10_000)  # Features are kept as integers, which take a fifth of the heap that floats do.
 HOLD_MS = const(5000)
 _SAMPLES_A_DEGREE = const(58)  # a polynomial of this density follows up to about 0.4 Hz
 
@@ -27,7 +28,8 @@ def remove_drift(mmhg: "Array") -> "Steps[float]":
     mmhg -= float(np.mean(mmhg))
     yield
     earlier, term, earlier_norm, slope = 1.0, x, float(count), 0.0
-    for degree in range(max(1, count // _SAMPLES_A_DEGREE)):
+    degrees = max(1, count // _SAMPLES_A_DEGREE)
+    for degree in range(degrees):
         norm = float(np.dot(term, term))
         weight = float(np.dot(term, mmhg)) / norm
         mmhg -= term * weight
@@ -35,14 +37,15 @@ def remove_drift(mmhg: "Array") -> "Steps[float]":
             slope = weight * 2000 / ((count - 1) * SAMPLE_MS)
         yield
         # Each term is orthogonal to all before it, so no equations need solving.
-        earlier, term, earlier_norm = term, term * x - earlier * (norm / earlier_norm), norm
-        yield
+        if degree + 1 < degrees:
+            earlier, term, earlier_norm = term, term * x - earlier * (norm / earlier_norm), norm
+            yield
     mmhg -= float(np.median(mmhg[::4]))
     return slope
 
 
-def features_of(mmhg: "Array") -> "Steps[Array]":
-    """In the order of FEATURES. Area, energy and entropy are scaled to a hold of HOLD_MS.
+def features_of(mmhg: "Array") -> "Steps[tuple[int, ...]]":
+    """In the order of FEATURES, times SCALE. Area, energy and entropy are scaled to a hold of HOLD_MS.
 
     The paper's entropy formula is garbled; this is Shannon's, of each sample's share of the energy.
     """
@@ -59,11 +62,13 @@ def features_of(mmhg: "Array") -> "Steps[Array]":
     skewness = float(np.dot(squares, centred)) / count / variance**1.5
     kurtosis = float(np.dot(squares, squares)) / count / variance**2
     yield
-    squares = mmhg * mmhg + 1e-12
+    squares = mmhg * mmhg
+    squares += 1e-12
     total = float(np.sum(squares))
     yield
     logs = np.log(squares)
     yield
     entropy = log(total * HOLD_MS / (count * SAMPLE_MS)) - float(np.dot(squares, logs)) / total
     energy = total / count * HOLD_MS / 1000
-    return floats((lowest, highest, mean, variance**0.5, skewness, kurtosis, area, energy, entropy))
+    features = (lowest, highest, mean, variance**0.5, skewness, kurtosis, area, energy, entropy)
+    return tuple([round(feature * SCALE) for feature in features])

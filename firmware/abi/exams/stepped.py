@@ -76,7 +76,6 @@ class _Stairs:
 
     def descend(self) -> "Task":
         cycle, cuff, guide = self._cycle, self._cuff, self._guide
-        yield from guide.end_inflation()
         yield from self._rise((cuff.cmmhg + _STEP_CMMHG * 7 // 10) // _STEP_CMMHG * _STEP_CMMHG)
         while (
             guide.needs_higher()

@@ -85,7 +85,8 @@ def run(args: argparse.Namespace) -> int:
     if not settings:
         stepped = sum(data.means is not None for sets in parts.values() for data in sets)
         raise UserError(
-            f"{stepped} limbs have pressure steps; a study needs, at one site, {_RANKING_NEEDS}, or {_THRESHOLDS_NEED}"
+            f"{stepped} limbs have pressure steps; a study needs, at one site, {_RANKING_NEEDS}, "
+            f"or {_THRESHOLDS_NEED}"
         )
     if args.json:
         names = ("features", "thresholds")
@@ -176,6 +177,6 @@ def _threshold_lines(fit: Thresholds | None) -> Iterator[str]:
 def _closing_lines(args: argparse.Namespace) -> Iterator[str]:
     yield "Errors are mean +- SD in mmHg. Expect the held-out ones: no subject is in both folds."
     if not args.folder:
-        yield "All of this comes from simulation, as do the device's defaults. It is not a clinical validation."
+        yield "This comes from simulation, as do the device's defaults. It is not a clinical validation."
     if not args.out:
         yield "No settings were written: --out FILE saves the thresholds and densities."

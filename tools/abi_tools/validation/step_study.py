@@ -130,7 +130,8 @@ def fit_thresholds(sets: Sequence[DataSet], seed: int) -> Thresholds | None:
 
 
 def _truth(data: DataSet) -> tuple[float, float]:
-    assert data.reference and data.reference.diastolic
+    assert data.reference
+    assert data.reference.diastolic
     return data.reference.systolic, data.reference.diastolic
 
 

@@ -36,7 +36,7 @@ def describe(result: dict[str, Any]) -> list[str]:
     lines = limb_lines(limbs, _LIMB_EXTRAS) + ([""] + notes if notes else [])
     for site, limb in limbs.items():
         if "detail" in limb:
-            lines += ["", *_step_lines(site, limb["detail"])]
+            lines += ["", *_step_lines(site, result["traces"][site]["cuff_mmhg"], limb["detail"])]
     return lines
 
 
@@ -50,10 +50,11 @@ def _leg_lines(side: str, leg: dict[str, Any]) -> list[str]:
     return lines + [f"  {name} {index:.2f}" for name, index in indices]
 
 
-def _step_lines(site: str, detail: dict[str, Any]) -> list[str]:
+def _step_lines(site: str, levels_mmhg: list[int], detail: dict[str, Any]) -> list[str]:
     rows = [[site_name(site), *FEATURES]]
-    for at, mmhg in enumerate(detail["cuff_mmhg"]):
-        rows.append([f"{mmhg:.0f} mmHg", *(number(detail["features"][name][at], 3) for name in FEATURES)])
+    for at, mmhg in enumerate(levels_mmhg):
+        values = (detail["features"][name][at] / detail["features_scale"] for name in FEATURES)
+        rows.append([f"{mmhg} mmHg", *(number(value, 3) for value in values)])
     return table([*rows, ["Mean", *(number(detail["means"][name], 3) for name in FEATURES)]])
 
 
