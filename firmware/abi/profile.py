@@ -26,8 +26,9 @@ BUTTONS = ("start", "stop", "up", "down")
 
 def check(profile: "Any", platform: "str | None" = None) -> None:
     """Raise ValueError with the cause if the profile is wrong, or is for another chip than `platform`."""
-    if not isinstance(_value(profile, "name"), str):
-        raise ValueError("name must be text")
+    name = _value(profile, "name")
+    if not isinstance(name, str) or any(character < " " for character in name):
+        raise ValueError("name must be text on one line")
     chip = _choice(profile, "chip", tuple(_USABLE_PINS))
     if platform is not None and _CHIP_OF_PLATFORM.get(platform) != chip:
         raise ValueError("the profile is for %s, but this chip is %s" % (chip, platform))
@@ -96,6 +97,8 @@ def _check_battery(profile: "Record") -> None:
     )
     if type(divider) not in (int, float) or type(empty_mv) is not int or type(full_mv) is not int:
         raise ValueError("battery needs a divider, and whole millivolts")
+    if not 1 <= divider <= 20:
+        raise ValueError("battery.divider must be 1 to 20")
     if not 0 < empty_mv < full_mv <= 3300 * divider:
         raise ValueError("battery needs empty_mv < full_mv <= 3300 x divider")
 

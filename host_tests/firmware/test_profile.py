@@ -34,6 +34,8 @@ def test_every_shipped_board_reaches_ready(board):
         ("pico-4cuff", "printer.uart", 1, "not on that UART"),
         ("pico-4cuff", "battery.pin", 22, "battery.pin must be one of 26, 27, 28"),
         ("pico-4cuff", "battery.divider", 2, "full_mv <= 3300 x divider"),
+        ("pico-4cuff", "battery.divider", float("inf"), "battery.divider must be 1 to 20"),
+        ("pico-4cuff", "name", "ward\n7", "name must be text on one line"),
         ("pico-4cuff", "panel_bus.id", 0, "its own I2C bus"),
         ("pico-4cuff", "cuffs.1.input", 2, "input 2 of ADC 72 is taken"),
         ("pico-4cuff", "cuffs.3.site", "right_ankle", "no cuff for left_ankle"),
@@ -64,7 +66,6 @@ def test_nonsense_anywhere_is_a_value_error(path, value):
         ("name", "7"),
         ("wifi", True),
         ("rtc", True),
-        ("battery.divider", 999),
     ]:
         with pytest.raises(ValueError, match=r"\w"):
             profile.check(changed("pico-4cuff", path, value))

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 # Alarms that send the nurse to the patient, and ones that can wait. Any other is a fault.
 _DANGERS = ("not_venting", "over_pressure", "unasked_rise", "no_fall", "time_limit", "emergency_stop")
-_NOTICES = ("paper_out", "battery_low", "settings_damaged", "calibration_damaged", "storage_failed")
+_NOTICES = ("paper_out", "battery_low", "storage_failed")
 # A press this early was meant for the screen before.
 _UNREAD_FRAMES = const(45)
 
@@ -19,7 +19,8 @@ _UNREAD_FRAMES = const(45)
 def run(device: "Device") -> "Task":
     name, site = device.supervisor.alarms[0]
     device.state = "alarm"
-    sound = sounds.DANGER if name in _DANGERS else sounds.NOTICE if name in _NOTICES else sounds.FAULT
+    can_wait = name in _NOTICES or name.endswith("_damaged")
+    sound = sounds.DANGER if name in _DANGERS else sounds.NOTICE if can_wait else sounds.FAULT
     device.buzzer.play(sound, repeat=True)
     device.release()
     words = device.words
