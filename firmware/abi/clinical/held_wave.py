@@ -82,12 +82,12 @@ class HeldWave:
         limit_cmmhg = diastolic_cmmhg + _ABOVE_DIASTOLIC_CMMHG
         usable = [plateau for plateau in plateaus if plateau.level_cmmhg <= limit_cmmhg]
         usable.sort(key=lambda plateau: (plateau.level_cmmhg > diastolic_cmmhg, -plateau.level_cmmhg))
-        reasons = []
+        reasons: "list[str]" = []
         for plateau in usable:
             reason = yield from self._average(plateau, limit_cmmhg, 60000 / FRAME_MS / pressure["pulse_rate"])
-            if not reason and self.ensemble:
+            if reason == "ok" and self.ensemble:
                 self.values["hold_mmhg"] = plateau.level_cmmhg / 100
-                if plateau.level_cmmhg > diastolic_cmmhg:
+                if max(plateau.levels[block] for block in plateau.steady_blocks()) > diastolic_cmmhg:
                     self.notes.append("high_hold")
                 yield from self._measure(self.ensemble, pressure)
                 return
@@ -97,7 +97,7 @@ class HeldWave:
             reasons.append("hold_too_high")
         self.status = reasons[0] if reasons else "no_hold"
 
-    def _average(self, plateau: "Plateau", limit_cmmhg: int, period: float) -> "Steps[str | None]":
+    def _average(self, plateau: "Plateau", limit_cmmhg: int, period: float) -> "Steps[str]":
         steady = plateau.steady_blocks()
         unhindered = [block for block in steady if plateau.upstream_levels[block] <= limit_cmmhg]
         if 2 * len(unhindered) < len(steady):
@@ -113,7 +113,7 @@ class HeldWave:
         if ensemble.usual_rise() < _FAINTEST_RISE_CMMHG:
             return "faint"
         if len(ensemble.good) >= max(_FEWEST_BEATS, len(beats) // 3) and ensemble.noise <= _MOST_NOISE:
-            return None if ensemble.is_like_a_pulse() else "unclear"
+            return "ok" if ensemble.is_like_a_pulse() else "unclear"
         return "uneven" if 2 * len(ensemble.on_time()) < len(beats) and self._irregular else "unclear"
 
     def _measure(self, ensemble: Ensemble, pressure: "Record") -> "Steps[None]":

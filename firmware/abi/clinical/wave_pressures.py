@@ -43,7 +43,7 @@ class Pressures(abi.Analysis):
         assert guide
         limb = Limb(guide.channel)
         yield from limb.screen()
-        yield from limb.read([])
+        yield from limb.read()
         return int(limb.diastolic * 100) if limb.status == "ok" else None
 
     def _read_limbs(self) -> "Steps[None]":
@@ -58,12 +58,9 @@ class Pressures(abi.Analysis):
         if wrist.status != "ok":
             only_waited = wrist.status == "not_inflated" or bool(self._finders[site].plateaus)
             return only_waited and any(other.endswith("_arm") for other in self.limbs)
-        if not (arm and arm.strong):
+        if not (arm and arm.strong_ms):
             return False
-        if (
-            arm.strong[-1].time_ms < wrist.strong[0].time_ms
-            or wrist.strong[-1].time_ms < arm.strong[0].time_ms
-        ):
+        if arm.strong_ms[-1] < wrist.strong_ms[0] or wrist.strong_ms[-1] < arm.strong_ms[0]:
             return False  # one fell after the other
         apart_mmhg = max(abs(wrist.systolic - arm.systolic), abs(wrist.diastolic - arm.diastolic))
         return arm.status != "ok" or apart_mmhg > _ALIKE_MMHG

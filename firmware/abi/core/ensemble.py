@@ -26,7 +26,7 @@ _RATE_DRIFT = 0.25
 _INTERVAL_SPREAD = 0.2
 _RISE_SPREAD = 0.35
 _LEAST_LIKENESS = 0.85
-_LEAST_FUNDAMENTAL = 0.1  # of the power
+_LEAST_FUNDAMENTAL = 0.18  # of the power: real waves have 0.25 or more, and a stretched tremor up to 0.14
 _MOST_FUNDAMENTAL = 0.97
 _SLICE = const(50)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
@@ -96,6 +96,7 @@ def test_a_hold_without_a_pulse_keeps_the_pressure_and_gives_no_wave(plain):
     assert result["traces"] == {}
 
 
+@example(hz=2.7, size_mmhg=1)
 @given(hz=st.floats(0.7, 8), size_mmhg=st.floats(0.1, 2))
 def test_a_steady_tremor_is_no_pulse(hz, size_mmhg):
     mmhg = 72 + size_mmhg * np.sin(2 * np.pi * hz * np.arange(1000) / 100)

@@ -15,9 +15,9 @@ def pages(words: "Wording", record: "Record") -> list[list[str]]:
     result = record["result"]
     arm = common.higher_arm(result)
     if not arm:
-        site = common.sites(result)[0]
-        reason = words.lines("reason." + result["limbs"][site]["status"])
-        return [([words.text("wave.no_values")] + reason)[: ROWS - 1], [words.text("site." + site)] + reason]
+        first = common.sites(result)[0]
+        reason = words.lines("reason." + result["limbs"][first]["status"])
+        return [([words.text("wave.no_values")] + reason)[: ROWS - 1], [words.text("site." + first)] + reason]
     screens = [_first_page(words, result, arm)]
     table = pulse_wave_table.lines(words, "wave", result, COLUMNS, _CELL_COLUMNS)
     screens += [table[:1] + table[at : at + ROWS - 1] for at in range(1, len(table), ROWS - 1)]
