@@ -111,13 +111,13 @@ def test_an_arm_without_a_pulse_gets_its_reason_and_no_hold():
     assert "Right wrist" not in paper
 
 
-def test_a_cuff_that_leaks_in_the_hold_gives_no_wave(without_details):
+def test_a_cuff_that_leaks_in_the_hold_gives_no_wave():
     bedside = Bedside(board="pico-2cuff")
     step, circuit = bedside.simulation.step, bedside.rig.circuits[0]
 
     def step_and_leak():
         step()
-        if bedside.rig.circuits[1].air_mmhg > 40:
+        if bedside.rig.circuits[1].air_mmhg > 5:  # The arm already holds while the wrist fills.
             circuit.leak_opening = 0.12
 
     bedside.simulation.step = step_and_leak
