@@ -1,6 +1,7 @@
 """The ABI exam's analysis: frames in, a result out. The same object serves a file and a live exam."""
 
 from abi.clinical.guidance import Guide
+from abi.core.arrays import forget
 from abi.core.stream import Stream
 
 TYPE_CHECKING = False
@@ -10,18 +11,23 @@ if TYPE_CHECKING:
 
     from abi.clinical.limb import Limb
     from abi.core.arrays import Steps
+    from abi.core.channel import Channel
 
     Result = dict[str, Any]
 
 # What only `finish` needs stays off the heap until then. Each comes after those that it imports.
-_LOADED_LAST = (
-    "core.rhythm core.screening core.envelope core.wave clinical.estimator clinical.doubt clinical.limb "
-    "clinical.index clinical.verdict clinical.abi_result"
-)
+_READING = "core.rhythm core.screening core.timing core.envelope core.wave clinical.estimator clinical.doubt clinical.limb"
+_JUDGING = "clinical.index clinical.verdict clinical.abi_result"
+
+
+def _load(modules: str) -> "Steps[None]":
+    for module in modules.split():
+        yield
+        __import__("abi." + module)
 
 
 class Analysis:
-    """After `finish`, `limbs` holds each site's beats and envelope, for plots and fits."""
+    """After `finish`, `limbs` holds each site's envelope, and with the option `keep_beats` its beats."""
 
     def __init__(self, sites: "tuple[str, ...]", options: "dict[str, Any]") -> None:
         self._sites = sites
@@ -60,28 +66,40 @@ class Analysis:
         return guide.passed_diastolic() if guide else True
 
     def finish(self) -> "Steps[Result]":
-        for module in _LOADED_LAST.split():
-            __import__("abi." + module)
-            yield
+        yield from self._read_limbs()
+        yield from _load(_JUDGING)
         from abi.clinical.abi_result import result_of
 
-        yield from self._read_limbs()
         return (yield from result_of(self.limbs, self._method, self._options.get("height_cm")))
 
+    def _close(self) -> "Steps[dict[str, Channel]]":
+        """Give up the streaming buffers, to make room for the code that reads the beats."""
+        yield from self._stream.drain()
+        channels = {site: guide.channel for site, guide in zip(self._sites, self._guides) if guide}
+        forget(self, "_stream", "push", "_guides")
+        for channel in channels.values():
+            yield from channel.close()
+            yield
+        return channels
+
     def _read_limbs(self) -> "Steps[None]":
+        channels = yield from self._close()
+        yield from _load(_READING)
         from abi.clinical.limb import Limb
 
-        yield from self._stream.drain()
-        for site, guide in zip(self._sites, self._guides):
-            if guide:
-                yield from guide.channel.finder.flush()
-                limb = self.limbs[site] = Limb(guide.channel)
-                yield from limb.screen()
-                guide.channel.release()
-        ranked = sorted(self.limbs.items(), key=lambda item: (-item[1].clarity, item[0]))
-        clocks = [limb.clock() for _, limb in ranked[:2]] + [[], []]
-        for rank, (site, limb) in enumerate(ranked):
-            yield
-            yield from limb.read(clocks[0 if rank else 1])
+        # Only one limb's beats are unpacked at a time, so each limb is screened twice.
+        for site, channel in channels.items():
+            limb = self.limbs[site] = Limb(channel)
+            yield from limb.screen()
+            limb.drop_beats()
+        ranked = sorted(self.limbs, key=lambda site: (-self.limbs[site].clarity, site))
+        for site in ranked:
+            others = [self.limbs[other].clock for other in ranked if other != site]
+            limb = self.limbs[site]
+            yield from limb.screen()
+            limb.channel.release()
+            yield from limb.read(others[0] if others else None)
             if self.published and limb.status == "ok":
                 yield from self.published.read(site, limb)
+            if not self._options.get("keep_beats"):
+                limb.drop_beats()

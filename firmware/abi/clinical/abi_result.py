@@ -3,7 +3,6 @@
 from abi.clinical.index import ARMS_DIFFER_ABOVE_MMHG, pressure_class
 from abi.clinical.limb import tenths
 from abi.clinical.verdict import judge_leg
-from abi.core.wave import usual_lag_ms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,10 +61,10 @@ def result_of(limbs: "dict[str, Limb]", method: str, height_cm: "float | None") 
 
 def _time_ankle(ankle: "Limb", arm: "Limb", summary: "Result") -> "Steps[None]":
     """`delay_ms` is between the whole upstrokes, by cross-correlation; `transit_ms` from foot to foot."""
-    clock = arm.clock()
-    lag_ms = yield from usual_lag_ms(ankle.low, clock, _TYPICAL_DELAY_MS)
+    lag_ms = arm.clock.usual_lag_ms(ankle.wave_ms, _TYPICAL_DELAY_MS)
     if lag_ms is None:  # the arm's sweep had ended by then
-        lag_ms = yield from usual_lag_ms(ankle.strong, clock, _TYPICAL_DELAY_MS)
+        lag_ms = arm.clock.usual_lag_ms(ankle.strong_ms, _TYPICAL_DELAY_MS)
+    yield
     if lag_ms is not None and ankle.wave and arm.wave:
         summary["delay_ms"] = tenths(lag_ms + ankle.wave.lag_ms(arm.wave))
         summary["transit_ms"] = tenths(lag_ms + ankle.wave.foot_ms - arm.wave.foot_ms)

@@ -1,7 +1,7 @@
 """Is this envelope an artery's? Noise, tremor and movement can all draw a hump."""
 
 from abi import const
-from abi.core.arrays import floats, median, np
+from abi.core.arrays import floats, np
 from abi.core.envelope import STEP_MMHG
 from abi.core.rhythm import unsteadiness
 
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 _NARROWEST_MMHG = const(12)
 _WIDEST_GAP_CMMHG = const(3000)
 _BEYOND_MMHG = const(12)
+_WIDEST_PLATEAU_MMHG = const(80)
+_SHOULDER_POINTS = const(7)  # a real envelope can stay level for this long
 
 
 def doubt_of(limb: "Limb", envelope: "Envelope", expected: "Array") -> "Steps[float]":
@@ -29,14 +31,21 @@ def doubt_of(limb: "Limb", envelope: "Envelope", expected: "Array") -> "Steps[fl
     yield
     first_ms, last_ms = strong[0].time_ms, strong[-1].time_ms
     dropped = 1 - len(strong) / len([beat for beat in limb.found if first_ms <= beat.time_ms <= last_ms])
-    unlikeness = 99 - median([limb.likeness[beat.time_ms] for beat in strong])
+    unlikeness = 99 - limb.strong_likeness()
     yield
     jitter = unsteadiness([b.interval_ms for b in strong if b.interval_ms]) * limb.pulse_rate / 60000
     yield
     wander = unsteadiness([beat.ramp_cmmhg_s for beat in strong]) / (80 * envelope.amplitude_mmhg)
     yield
-    limb.debug = (roughness / 0.2, floor / 0.6, dropped / 0.35, unlikeness / 15, jitter / 0.5, wander)
     return (roughness / 0.2 + floor / 0.6 + dropped / 0.35 + unlikeness / 15 + jitter / 0.5 + wander) / 2.5
+
+
+def is_everywhere(envelope: "Envelope") -> bool:
+    """Much the same at every pressure, or in proportion to it: a shaken cuff, not an artery under it."""
+    if envelope.top_mmhg - envelope.bottom_mmhg <= _WIDEST_PLATEAU_MMHG:
+        return False
+    shares = envelope.heights_mmhg / envelope.pressures_mmhg()
+    return bool(envelope.floor() > 0.55 or np.min(shares[:-3]) > 0.65 * np.max(shares))
 
 
 def is_one_hump(envelope: "Envelope", systolic_mmhg: float, diastolic_mmhg: float) -> bool:
@@ -44,11 +53,22 @@ def is_one_hump(envelope: "Envelope", systolic_mmhg: float, diastolic_mmhg: floa
     heights = envelope.heights_mmhg / envelope.amplitude_mmhg
     first = int(systolic_mmhg + _BEYOND_MMHG - envelope.bottom_mmhg) // STEP_MMHG
     last = int(diastolic_mmhg - _BEYOND_MMHG - envelope.bottom_mmhg) // STEP_MMHG
-    if first < len(heights) - 1 and (np.mean(heights[first:]) > 0.55 or np.max(heights[first:]) > 0.75):
+    if first < len(heights) - 1 and np.max(heights[first:]) > 0.75:
+        return False
+    if first < len(heights) - _SHOULDER_POINTS and np.mean(heights[first:]) > 0.55:
         return False
     if last > 0 and np.max(heights[:last]) > 0.9:
         return False
+    if diastolic_mmhg < 0.4 * systolic_mmhg and np.min(heights[len(heights) // 2 :]) > 0.4:
+        return False  # so wide a pulse pressure is believed only where the pulses have clearly faded
     return systolic_mmhg - diastolic_mmhg >= _NARROWEST_MMHG
+
+
+def ends_strong(limb: "Limb", envelope: "Envelope", at_top: bool) -> bool:
+    """One small beat at an end of the trace may be a breath or an early beat. The last two must have faded."""
+    ordered = sorted([beat[1:3] for beat in limb.beats], reverse=at_top)
+    share = (ordered[0][1] + ordered[1][1]) / (2000 * envelope.amplitude_mmhg)
+    return share > (0.75 if at_top else 0.88)
 
 
 def has_gap(limb: "Limb", systolic_mmhg: float, diastolic_mmhg: float) -> bool:

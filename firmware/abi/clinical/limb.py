@@ -1,12 +1,13 @@
 """One limb: from its beats to a reading, or to the reason why there is none."""
 
 from abi import const
-from abi.clinical.doubt import doubt_of, has_gap, is_one_hump
+from abi.clinical.doubt import doubt_of, ends_strong, has_gap, is_everywhere, is_one_hump
 from abi.clinical.estimator import pressures
 from abi.core.arrays import floats, median
 from abi.core.envelope import envelope_of
 from abi.core.rhythm import rhythm_of
-from abi.core.screening import in_step, likenesses, swings, with_faint, without_outliers
+from abi.core.screening import likenesses, swings, with_flank, without_outliers
+from abi.core.timing import Clock
 from abi.core.wave import Wave
 
 TYPE_CHECKING = False
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 
 _INFLATED_CMMHG = const(4000)
 _FAINTEST_MMHG = 0.2
+_NOISE_MMHG = 0.6  # a sensor's own noise draws no more than this
 _LEAST_LIKENESS = const(60)
+_BEYOND_DOUBT = const(93)
 _FEWEST_STRONG = const(4)
 _MOST_SWINGS = 3.2
 _SLOWEST, _FASTEST = const(28), const(175)  # beats a minute
@@ -35,45 +38,59 @@ def tenths(value: "float | None") -> "float | None":
 
 
 class Limb:
-    """After `screen` and `read`: `found` is every beat of the sweep, `beats` those that were believed,
-    `strong` those above half the peak, and `low` those that show the wave, at and below the peak.
+    """After `screen` and `read`: `found` is every beat of the sweep, `beats` those that were believed, and
+    `strong` those above half the peak. `strong_ms` and `wave_ms` are the times of the strong beats and of
+    those that show the wave, at and below the peak.
     """
 
     def __init__(self, channel: "Channel") -> None:
         self.channel = channel
         self.status = "no_pulse"
         self.found: "list[Beat]" = []
-        self.beats = self.strong = self.low = self.found
+        self.beats = self.strong = self.found
+        self.strong_ms: "list[int]" = []
+        self.wave_ms: "list[int]" = []
+        self.clock = Clock([])
         self.envelope: "Envelope | None" = None
         self.wave: "Wave | None" = None
         self.systolic = self.diastolic = self.mean = self.pulse_rate = 0.0  # meaningful only while "ok"
         self.quality = 0.0
         self.irregular = False
         self.clarity = 0  # how well it would serve as the other limbs' clock
-        self.likeness: "dict[int, int]" = {}  # of each found beat to its neighbours, by its time
+        self._likeness = b""  # of each found beat to its neighbours, in percent
 
     def screen(self) -> "Steps[None]":
-        """Judge the beats by what this limb alone shows."""
+        """Judge the beats by what this limb alone shows. After `drop_beats` it unpacks them again."""
         self.found = yield from self.channel.swept_beats()
-        likeness = yield from likenesses(self.found)
-        self.likeness = {beat.time_ms: like for beat, like in zip(self.found, likeness)}
-        self.beats = [beat for beat, like in zip(self.found, likeness) if like >= _LEAST_LIKENESS]
-        self.clarity = sum([like - 90 for like in likeness if like > 90])
-
-    def clock(self) -> "list[Beat]":
-        """The beats that are beyond doubt."""
-        return [beat for beat in self.beats if self.likeness[beat.time_ms] >= 93]
-
-    def read(self, clock: "list[Beat]") -> "Steps[None]":
-        if clock:
-            self.beats = yield from in_step(self.beats, clock)
-        self.beats = yield from without_outliers(self.beats)
-        if self.beats:
-            self.beats = with_faint(self.beats, self.found)
+        if not self._likeness:
+            self._likeness = bytes([max(0, like) for like in (yield from likenesses(self.found))])
+            self.clarity = sum([like - 90 for like in self._likeness if like > 90])
             yield
-        self.envelope = yield from envelope_of(self.beats)
+            self.clock = Clock(self._alike(_BEYOND_DOUBT))
+        yield
+        self.beats = self._alike(_LEAST_LIKENESS)
+
+    def drop_beats(self) -> None:
+        self.found = self.beats = self.strong = []
+
+    def _alike(self, percent: int) -> "list[Beat]":
+        return [beat for beat, like in zip(self.found, self._likeness) if like >= percent]
+
+    def strong_likeness(self) -> float:
+        strong_ms = set(self.strong_ms)
+        return median([like for beat, like in zip(self.found, self._likeness) if beat.time_ms in strong_ms])
+
+    def read(self, clock: "Clock | None" = None) -> "Steps[None]":
+        """`clock` is another limb's."""
         sweeps = self.channel.sweeps
         sweep = sweeps.latest()
+        if clock:
+            self.beats = yield from clock.in_step(self.beats)
+        self.beats = yield from without_outliers(self.beats)
+        if self.beats:
+            self.beats = with_flank(self.beats, self.found, sweep.top_cmmhg)
+            yield
+        self.envelope = yield from envelope_of(self.beats)
         if sweep.top_cmmhg < _INFLATED_CMMHG:
             self.status = "not_inflated"
         elif not sweep.measures():
@@ -94,20 +111,24 @@ class Limb:
         self.strong = strong = [beat for beat, percent in zip(self.beats, shares) if percent >= 50]
         if len(strong) < _FEWEST_STRONG or not any([beat.interval_ms for beat in strong]):
             return self._why_so_few()
+        self.strong_ms = [beat.time_ms for beat in strong]
         yield
         self.pulse_rate, self.irregular = rhythm_of(strong)
         yield
         doubt = yield from doubt_of(self, envelope, expected)
         if envelope.amplitude_mmhg < _FAINTEST_MMHG:
             return "weak_pulse" if doubt < 1 else self._why_so_few()
+        if doubt >= 1 and envelope.amplitude_mmhg < _NOISE_MMHG and not self.clarity > 5 * len(strong):
+            return "no_pulse"
         if doubt >= 1 or not _SLOWEST < self.pulse_rate < _FASTEST:
             return "artefact"
-        self.sw = median([swings(beat) for beat in strong[:: len(strong) // 4]])
-        if self.sw > _MOST_SWINGS:
+        if swings(*strong[:: len(strong) // 8 + 1]) > _MOST_SWINGS or is_everywhere(envelope):
             return "artefact"
-        if envelope.floor() > 0.55 and envelope.top_mmhg - envelope.bottom_mmhg > 80:
-            return "artefact"  # much the same at every pressure, so not from the artery under the cuff
         systolic, diastolic, mean = yield from pressures(envelope)
+        if ends_strong(self, envelope, True):
+            systolic = None
+        if ends_strong(self, envelope, False):
+            diastolic = None
         if systolic and diastolic:
             if has_gap(self, systolic, diastolic) or not is_one_hump(envelope, systolic, diastolic):
                 return "artefact"
@@ -116,9 +137,9 @@ class Limb:
         peak_cmmhg = int(envelope.peak_mmhg * 100)
         low = [b for b, percent in zip(self.beats, shares) if percent >= 40 and b.cuff_cmmhg <= peak_cmmhg]
         low = low if len(low) >= 3 else strong
-        self.low = low[:_WAVE_BEATS] if low[0].cuff_cmmhg < low[-1].cuff_cmmhg else low[-_WAVE_BEATS:]
+        low = low[:_WAVE_BEATS] if low[0].cuff_cmmhg < low[-1].cuff_cmmhg else low[-_WAVE_BEATS:]
         yield
-        self.wave = Wave(self.low)
+        self.wave, self.wave_ms = Wave(low), [beat.time_ms for beat in low]
         self.replace(systolic, diastolic, mean)
         return self.status
 
@@ -127,7 +148,8 @@ class Limb:
         sweep = self.channel.sweeps.latest()
         if sweep.reach_cmmhg() > _ABOVE_ANY_PEAK_CMMHG and not sweep.measures_rising():
             return "cut_short"
-        clear = [beat for beat in self.clock() if beat.height_ummhg > 2000 * _FAINTEST_MMHG]
+        clear = [beat for beat in self._alike(_BEYOND_DOUBT) if beat.height_ummhg > 2000 * _FAINTEST_MMHG]
+        clear = [beat for beat in clear if beat in self.beats]
         if len(clear) < 2:
             return "no_pulse"
         if sweep.measures_rising() or clear[-1] is self.found[-1] and clear[0] is not self.found[0]:

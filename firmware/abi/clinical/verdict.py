@@ -46,17 +46,21 @@ def _signs(ankle: "Summary", arm: "Summary", other: "Summary | None") -> "list[t
         small = max(small, _points(ratio, -0.3, -1.0, -0.3, 0.8))
         if delay_ms is not None and other.get("delay_ms") is not None:
             late = max(late, _points(delay_ms - other["delay_ms"], 12, 60, -0.1, 0.7))
+    # In a racing pulse the last beat's dicrotic wave runs into the upstroke, and blunts even a healthy one.
+    trust = 1 - _points(arm["pulse_rate"], 105, 190, 0, 0.5)
     damped = 0.0
     if ankle["map_percent"] >= _DAMPED_MAP_PERCENT:
         damped = _points(ankle["map_percent"] - arm["map_percent"], 4, 22, 0, 0.4)
+    # Towards a healthy ankle the pulse pressure widens. A stenosis narrows it, and a calcified wall that
+    # hides the lost systolic pressure lifts the diastolic reading just as far.
+    lifted = log(ankle["diastolic"] / arm["diastolic"] * arm["systolic"] / ankle["systolic"])
+    damped = trust * damped + _points(lifted, -0.02, 0.16, -0.2, 1.0)
     # Lying down, mean pressure is the same in every open artery. A wide, flat envelope lifts the systolic
     # reading but leaves its centre where it is.
     low = _points(ankle["mean"] / arm["mean"], 0.99, 0.90, 0, 1.5)
-    # In a racing pulse the last beat's dicrotic wave runs into the upstroke, and blunts even a healthy one.
-    trust = 1 - _points(arm["pulse_rate"], 105, 190, 0, 0.5)
     return [
         ("slow_upstroke", trust * slow),
-        ("damped_pulse", trust * damped),
+        ("damped_pulse", damped),
         ("small_pulse", small),
         ("late_pulse", late),
         ("low_ankle_pressure", low),

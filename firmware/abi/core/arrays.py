@@ -36,6 +36,12 @@ def floats(values: "Any") -> "Array":
     return np.array(values, dtype=FLOAT)
 
 
+def forget(owner: object, *names: str) -> None:
+    """Free what these attributes hold. On MicroPython `del` leaves the value alive in its slot."""
+    for name in names:
+        setattr(owner, name, None)
+
+
 def median(values: "list[Any]") -> "Any":
     """Of a plain list, which sorts small integers without allocating."""
     ordered = sorted(values)

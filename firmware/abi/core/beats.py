@@ -177,7 +177,8 @@ class BeatFinder:
         mean = float(np.sum(self._signal[start : start + length])) / length - slope * (length - 1) / 2
         mean_permille = int(1000 * (mean - floor) / height)
         if before is not None:
-            height += (slope - before) * (peak - foot) / 2  # the ramp at the upstroke lies between the two
+            # The ramp at the upstroke lies between the two cycles', unless it turned a corner there.
+            height += max(-height / 3, min(height / 3, (slope - before) * (peak - foot) / 2))
         self._on_beat(
             Beat(
                 self._open_ms,

@@ -1,6 +1,6 @@
 """All that is kept of one cuff while its samples stream by."""
 
-from abi.core.arrays import np
+from abi.core.arrays import forget, np
 from abi.core.beats import BeatFinder
 from abi.core.stream import SAMPLE_MS, UNITS_PER_CMMHG
 from abi.core.sweep import EMPTY_CMMHG, SweepTracker
@@ -31,24 +31,30 @@ class Channel:
         self.sweeps.update(self.now_ms, level_cmmhg, flat)
         return self.finder.feed(block)
 
+    def close(self) -> "Steps[None]":
+        """No more samples will come: measure the last beats, and keep only what `swept_beats` needs."""
+        yield from self.finder.flush()
+        forget(self, "finder", "_on_beat")
+        self.table.trim(self.sweeps.latest().span_ms()[0])
+
     def swept_beats(self) -> "Steps[list[Beat]]":
         """The beats of the sweep to be read, in order of time, without those of holds and of the dump."""
         sweep = self.sweeps.latest()
         rising = sweep.measures_rising()
-        first_ms, last_ms = (sweep.start_ms, sweep.top_ms) if rising else (sweep.top_ms, sweep.low_ms + 500)
+        first_ms, last_ms = sweep.span_ms()
         beats = []
         for row in range(len(self.table)):
             beat = self.table[row]
             fall = -beat.ramp_cmmhg_s if rising else beat.ramp_cmmhg_s
-            if first_ms - 500 <= beat.time_ms <= last_ms and -1600 < fall < 300:
+            if first_ms <= beat.time_ms <= last_ms and -1600 < fall < 300:
                 beats.append(beat)
             if row % 8 == 7:
                 yield
         return beats
 
     def release(self) -> None:
-        """The beats have been taken out, and no more samples will come: give the memory back."""
-        del self.table, self.finder
+        """The beats have been taken out of a closed channel: give the memory back."""
+        forget(self, "table")
 
     def _keep(self, beat: "Beat") -> None:
         if beat.cuff_cmmhg > EMPTY_CMMHG:

@@ -1,21 +1,30 @@
-"""Tells heartbeats from knocks, movement and noise, by their shape, their height and their timing."""
+"""Tells heartbeats from knocks, movement and noise, by their shape and their height."""
 
 from abi import const
 from abi.core.arrays import buffer, floats, np
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from abi.core.arrays import Array, Steps
     from abi.core.beats import Beat
 
 _CREST = const(22)  # samples of a shape that hold the foot and the peak at any rate
-_IN_STEP_MS = const(110)
 _OFF_RAMP_CMMHG_S = const(400)
 _FLANK_CMMHG = const(4000)
+_CORNER_CMMHG = const(500)  # where the ramp turns, a beat is measured too small
 
 
 def shape_of(beat: "Beat") -> "Array":
     return floats(np.frombuffer(beat.shape, dtype=np.uint8))
+
+
+def sum_of(beats: "Sequence[Beat]") -> "Array":
+    shape = shape_of(beats[0])
+    for beat in beats[1:]:
+        shape += np.frombuffer(beat.shape, dtype=np.uint8)
+    return shape
 
 
 def likenesses(beats: "list[Beat]") -> "Steps[list[int]]":
@@ -53,7 +62,7 @@ def without_outliers(beats: "list[Beat]") -> "Steps[list[Beat]]":
     usual_ms = sorted([beat.interval_ms for beat in beats])[last // 2]
     usual_ramp = sorted([beat.ramp_cmmhg_s for beat in beats])[last // 2]
     third_tallest = sorted(heights)[-3]
-    kept = []
+    kept = [False] * len(beats)
     for at, height in enumerate(heights):
         start = max(0, min(at - 4, last - 8))
         around = sorted(heights[start : start + 9])
@@ -70,62 +79,48 @@ def without_outliers(beats: "list[Beat]") -> "Steps[list[Beat]]":
             beside = heights[1 if at == 0 else last - 1]
             sunk = 2 * height < beside
             towers = 2 * height > 3 * min(beside, usual)
-        if not (sunk or towers or 10 * height > 17 * third_tallest):
-            kept.append(beats[at])
+        kept[at] = not (sunk or towers or 10 * height > 17 * third_tallest)
         if at % 8 == 7:
             yield
-    return kept
+    # On a steep flank a beat towers over the ripples beyond it, but it is a step down from a believed one.
+    for at in range(1, last):
+        before, after = at - 1, at + 1
+        taller, lower = (before, after) if heights[before] > heights[after] else (after, before)
+        if kept[taller] and heights[lower] < heights[at] < heights[taller]:
+            kept[at] = True
+    return [beat for beat, keep in zip(beats, kept) if keep]
 
 
-def with_faint(beats: "list[Beat]", found: "list[Beat]") -> "list[Beat]":
-    """Add what was found above the last clear beat, if it is all faint: no pulse there is evidence too."""
+def with_flank(beats: "list[Beat]", found: "list[Beat]", top_cmmhg: int) -> "list[Beat]":
+    """Add what was found above the last clear beat, if it fades away: no pulse there is evidence too."""
     faint = max([beat.height_ummhg for beat in beats]) // 3
-    edge_cmmhg = max([beat.cuff_cmmhg for beat in beats if beat.height_ummhg > faint])
-    believed = [beat.cuff_cmmhg for beat in beats if beat.cuff_cmmhg > edge_cmmhg]
-    until_cmmhg = min(believed + [edge_cmmhg + _FLANK_CMMHG])
-    flank = [beat for beat in found if edge_cmmhg + 300 < beat.cuff_cmmhg < until_cmmhg]
-    quiet = [beat for beat in flank if beat.height_ummhg <= faint]
-    if len(quiet) < 3 or 4 * len(quiet) < 3 * len(flank) or until_cmmhg - edge_cmmhg < _FLANK_CMMHG // 2:
+    clear = [beat for beat in beats if beat.height_ummhg > faint]
+    edge = max(clear, key=lambda beat: beat.cuff_cmmhg)
+    believed = [beat.cuff_cmmhg for beat in beats if beat.cuff_cmmhg > edge.cuff_cmmhg]
+    until_cmmhg = min(believed + [edge.cuff_cmmhg + _FLANK_CMMHG])
+    if until_cmmhg - edge.cuff_cmmhg < _FLANK_CMMHG // 2:
         return beats
-    return sorted(beats + quiet, key=lambda beat: beat.time_ms)
+    until_cmmhg = min(until_cmmhg, top_cmmhg - _CORNER_CMMHG)
+    flank = [beat for beat in found if edge.cuff_cmmhg + 300 < beat.cuff_cmmhg < until_cmmhg]
+    # The last spikes through a closing artery are unlike their neighbours, but they keep the heart's pace.
+    usual_ms = sorted([beat.interval_ms for beat in clear])[len(clear) // 2]
+    fading = []
+    for beat in flank if flank and flank[0].time_ms > edge.time_ms else reversed(flank):
+        on_pace = 6 * abs(abs(beat.time_ms - edge.time_ms) - usual_ms) < usual_ms
+        if on_pace and beat.height_ummhg < edge.height_ummhg:
+            fading.append(beat)
+            edge = beat
+    beyond = [beat for beat in flank if beat.cuff_cmmhg > edge.cuff_cmmhg]
+    quiet = [beat for beat in beyond if beat.height_ummhg <= faint]
+    if not (fading or len(quiet) >= 2) or 4 * len(quiet) < 3 * len(beyond):
+        return beats
+    return sorted(beats + fading + quiet, key=lambda beat: beat.time_ms)
 
 
-def swings(beat: "Beat") -> float:
-    """How often it crosses its own range: twice for a pulse, more for a tremor."""
-    shape = shape_of(beat)
-    return float(np.sum(abs(shape[1:] - shape[:-1]))) / 255
+def swings(*beats: "Beat") -> float:
+    """How often their mean crosses its own range: twice for a pulse, more for a tremor.
 
-
-def pair_up(beats: "list[Beat]", clock: "list[Beat]", expected_ms: int = 0) -> "list[int | None]":
-    """How long after the clock's nearest beat each beat came, or None where the clock has a gap.
-
-    `expected_ms` is roughly that lag, so that a fast pulse is not paired with the wrong heartbeat.
+    A tremor that rides on a true pulse is out of step with it, and so cancels in the mean.
     """
-    lags: "list[int | None]" = []
-    at = 0
-    last = len(clock) - 1
-    for beat in beats:
-        time_ms = beat.time_ms - expected_ms
-        while at < last and 2 * time_ms > clock[at].time_ms + clock[at + 1].time_ms:
-            at += 1
-        lag_ms = time_ms - clock[at].time_ms
-        if lag_ms < 0:
-            covered = at > 0 and clock[at].time_ms - clock[at - 1].time_ms == clock[at - 1].interval_ms
-        else:
-            covered = at < last and clock[at + 1].time_ms - clock[at].time_ms == clock[at].interval_ms
-        lags.append(lag_ms + expected_ms if covered or abs(lag_ms) <= _IN_STEP_MS else None)
-    return lags
-
-
-def in_step(beats: "list[Beat]", clock: "list[Beat]") -> "Steps[list[Beat]]":
-    """Drop the beats that another limb's clear pulse shows to be no heartbeats."""
-    known = [lag for lag in pair_up(beats, clock) if lag is not None]
-    yield
-    if len(known) < 6:
-        return beats
-    usual_ms = sorted(known)[len(known) // 2]
-    lags = pair_up(beats, clock, usual_ms)
-    yield
-    kept = [beat for beat, lag in zip(beats, lags) if lag is None or abs(lag - usual_ms) <= _IN_STEP_MS]
-    # Where half disagree the clock proves nothing.
-    return kept if 2 * (len(beats) - len(kept)) < len(known) else beats
+    shape = sum_of(beats)
+    return float(np.sum(abs(shape[1:] - shape[:-1])) / max(1, np.max(shape) - np.min(shape)))

@@ -33,6 +33,12 @@ class Sweep:
         """Where the part that can be read ended."""
         return self.top_cmmhg if self.measures_rising() else self.top_cmmhg - self.slow_fall_cmmhg
 
+    def span_ms(self) -> "tuple[int, int]":
+        """When the part that can be read began and ended, with a block to spare."""
+        if self.measures_rising():
+            return self.start_ms - 500, self.top_ms
+        return self.top_ms - 500, self.low_ms + 500
+
     def measures(self) -> bool:
         return self.slow_fall_cmmhg >= _LEAST_FALL_CMMHG or self.measures_rising()
 

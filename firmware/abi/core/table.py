@@ -27,6 +27,15 @@ class BeatTable:
             raise IndexError(row)
         return Beat(*struct.unpack_from(_FORMAT, self._rows, row * _ROW_BYTES))
 
+    def trim(self, first_ms: int) -> None:
+        """No more will be added: give back the spare rows, and those from before `first_ms`."""
+        first = 0
+        while first < self._count and struct.unpack_from("<i", self._rows, first * _ROW_BYTES)[0] < first_ms:
+            first += 1
+        self._rows = memoryview(bytes(self._rows[first * _ROW_BYTES : self._count * _ROW_BYTES]))
+        self._count -= first
+        self._steps_cmmhg = []
+
     def add(self, beat: Beat, obsolete_before_ms: int = 0) -> None:
         if beat.height_ummhg > 0xFFFF or max(abs(beat[1]), abs(beat[4]), abs(beat[5])) > 0x7FFF:
             return  # a knock or a fault: no pulse is that large

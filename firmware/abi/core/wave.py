@@ -3,12 +3,11 @@
 from abi import const
 from abi.core.arrays import floats, median, np, vertex
 from abi.core.beats import LEAD, SHAPE
-from abi.core.screening import pair_up, shape_of
+from abi.core.screening import sum_of
 from abi.core.stream import SAMPLE_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from abi.core.arrays import Steps
     from abi.core.beats import Beat
 
 _CREST = const(26)
@@ -19,9 +18,7 @@ class Wave:
     """The mean shape of some beats, from 0 at its foot to 1 at its peak."""
 
     def __init__(self, beats: "list[Beat]") -> None:
-        shape = shape_of(beats[0])
-        for beat in beats[1:]:
-            shape += shape_of(beat)
+        shape = sum_of(beats)
         peak = LEAD + int(np.argmax(shape[LEAD:_CREST]))
         shape -= np.min(shape[:LEAD])
         self.shape = shape = shape / max(1, shape[peak])
@@ -59,14 +56,3 @@ class Wave:
         sums = [float(np.dot(mine[lag : lag + len(theirs)], theirs)) for lag in range(2 * _MOST_LAG + 1)]
         best = sums.index(max(sums[1:-1]))
         return (best - _MOST_LAG + vertex(sums[best - 1], sums[best], sums[best + 1], 200) / 200) * SAMPLE_MS
-
-
-def usual_lag_ms(beats: "list[Beat]", clock: "list[Beat]", expected_ms: int = 0) -> "Steps[float | None]":
-    """The mean time from the clock's upstrokes to these, or None if the two are not in step."""
-    lags = [lag for lag in pair_up(beats, clock, expected_ms) if lag is not None] if clock else []
-    yield
-    if len(lags) < 3:
-        return None
-    middle = median(lags)
-    near = [lag for lag in lags if abs(lag - middle) <= 40]
-    return sum(near) / len(near) if 3 * len(near) >= 2 * len(lags) else None

@@ -27,7 +27,7 @@ def analyze_in_detail(
     recording: Recording, exam: str = "abi", options: Options | None = None
 ) -> tuple[Result, Any]:
     """The result, and the finished `Analysis` with its beats and envelopes."""
-    analysis = new_analysis(EXAMS[exam], recording.sites, options or {})
+    analysis = new_analysis(EXAMS[exam], recording.sites, {**(options or {}), "keep_beats": True})
     return complete(replay(analysis, recording.frames.tolist())), analysis
 
 
