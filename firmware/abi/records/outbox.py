@@ -88,4 +88,13 @@ def _message(history: History, number: int) -> "Steps[bytes | None]":
     except DamagedError:  # It must not hold up those behind it.
         return None
     record["format"] = entry.FORMAT_VERSION
-    return json.dumps(record).encode()
+    return _as_json(record).encode()
+
+
+def _as_json(value: object) -> str:
+    """The chip's json module would send an index of 0.96 as 0.9599999."""
+    if isinstance(value, dict):
+        return "{%s}" % ",".join([json.dumps(key) + ":" + _as_json(each) for key, each in value.items()])
+    if isinstance(value, list):
+        return "[%s]" % ",".join([_as_json(each) for each in value])
+    return "%.6g" % value if isinstance(value, float) else json.dumps(value)

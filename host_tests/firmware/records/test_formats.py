@@ -1,4 +1,4 @@
-"""Format 1 of every stored file, as devices hold it. These files never change: every firmware must read them."""
+"""Format 1 of every stored file, as devices hold it. They never change: every firmware must read them."""
 
 import json
 from binascii import crc32

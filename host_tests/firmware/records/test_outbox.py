@@ -121,7 +121,7 @@ def test_exams_wait_through_an_outage_and_a_restart_and_then_go_in_order(broker,
 
 
 def test_a_connection_that_breaks_loses_nothing_and_is_tried_again_by_itself(broker, network):
-    network.breaks_after_bytes = len(json.dumps(exam())) * 3 // 2
+    network.breaks_after_bytes = len(json.dumps(exam(), separators=(",", ":"))) * 3 // 2
     bedside = monitored(broker, queued=3)
     assert outcome(bedside) == "no_broker"
     assert bedside.ask("configure", 2)["unsent"] == 2

@@ -10,6 +10,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, KeepTogether, PageBreak, Paragraph, SimpleDocTemplate, Spacer, Table
+from tqdm import tqdm
 
 from abi_tools import findings
 from abi_tools.exports import Options, Record, waveforms, wording
@@ -28,20 +29,13 @@ _DETAILS = (("age_years", "years"), ("height_cm", "cm"), ("weight_kg", "kg"))
 
 
 def render(records: list[Record], options: Options) -> bytes:
-    story: list[Flowable] = []
-    for record in records:
-        story += [PageBreak(), _Start(record), *_exam(record)]
+    story = [each for record in records for each in (PageBreak(), _Start(record), *_exam(record))]
     output = io.BytesIO()
-    _Document(
-        output,
-        pagesize=A4,
-        title="ABI device: exams",
-        author="",
-        leftMargin=_MARGIN,
-        rightMargin=_MARGIN,
-        topMargin=14 * mm,
-        bottomMargin=20 * mm,
-    ).build(story[1:])
+    margins = {"leftMargin": _MARGIN, "rightMargin": _MARGIN, "topMargin": 14 * mm, "bottomMargin": 20 * mm}
+    document = _Document(output, pagesize=A4, title="ABI device: exams", author="", **margins)
+    with tqdm(total=len(records), desc="Drawing", unit=" pages", leave=False, disable=None) as progress:
+        document.setPageCallBack(lambda page: progress.update())
+        document.build(story[1:])
     return output.getvalue()
 
 

@@ -101,7 +101,7 @@ def _add_beat(row: Drawing, left: float, width: float, trace: Record, share: flo
     y.valueMin, y.valueMax, y.valueStep, y.visible = 0, 105, 50, share is None
 
 
-def _add_plot(row: Drawing, left: float, width: float, lines: list[Points], caption: str) -> LinePlot:
+def _add_plot(row: Drawing, left: float, width: float, lines: Sequence[Points], caption: str) -> LinePlot:
     """The first line is solid, and any other dashed."""
     plot = LinePlot()
     plot.x, plot.y, plot.width, plot.height, plot.data = left, 23, width, _HEIGHT - 42, lines
