@@ -13,6 +13,7 @@ from typing import Any
 
 import mpy_cross
 
+from abi_tools.board.shrink import shrunk
 from abi_tools.errors import UserError
 from abi_tools.paths import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
 
@@ -27,17 +28,21 @@ def bundle(profile: dict[str, Any]) -> dict[str, bytes]:
     """By path on the board. MicroPython runs boot.py and main.py from source only."""
     files = {
         "/board.json": json.dumps(profile).encode(),
-        "/pack.mpy": _compiled(_PACK_READER, "pack.py"),
+        "/pack.mpy": _compiled(_PACK_READER.read_text("utf-8"), "pack"),
         "/boot.py": (ENTRY_SCRIPTS / "boot.py").read_bytes() + _MOUNT_PACK,
         MAIN: (ENTRY_SCRIPTS / "main.py").read_bytes(),
     }
-    modules = {}
+    sources = {}
     for path in _package_files():
         name = f"{PACKAGE}/{path.relative_to(FIRMWARE_PACKAGE).as_posix()}"
         if path.suffix != ".py":
             files[name] = path.read_bytes()
         elif path != _PACK_READER:
-            modules[name.removesuffix(".py") + ".mpy"] = _compiled(path, name[1:])
+            sources[name.removesuffix(".py")] = path.read_text("utf-8")
+    modules = {
+        name + ".mpy": _compiled(source, name[1:].removesuffix("/__init__").replace("/", "."))
+        for name, source in shrunk(sources).items()
+    }
     return files | {PACK: _packed(modules)}
 
 
@@ -52,15 +57,18 @@ def _packed(modules: dict[str, bytes]) -> bytes:
     return struct.pack(">I", index_bytes) + index + b"".join(modules.values())
 
 
-def _compiled(path: Path, name: str) -> bytes:
-    """`name` is what a traceback on the board will show."""
+def _compiled(source: str, name: str) -> bytes:
+    """`name` is what a traceback on the board will show. The module's own name takes no more heap."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "module.mpy"
         done = subprocess.run(
-            [mpy_cross.mpy_cross, "-s", name, "-o", output, path], capture_output=True, text=True
+            [mpy_cross.mpy_cross, "-s", name, "-o", output, "-"],
+            input=source,
+            capture_output=True,
+            encoding="utf-8",
         )
         if done.returncode:
-            raise UserError(f"mpy-cross cannot compile {path}: {' '.join(done.stderr.split())}")
+            raise UserError(f"mpy-cross cannot compile {name}: {' '.join(done.stderr.split())}")
         return output.read_bytes()
 
 
