@@ -59,10 +59,13 @@ class StepGuide:
     def faded(self) -> bool:
         return 100 * self._pulse < 45 * self._tallest
 
+    def pulsing(self) -> bool:
+        return self._pulse >= _PULSING
+
     def needs_higher(self) -> bool:
         """After a hold at the top."""
         fading = not self._before or 100 * self._pulse < 92 * self._before
-        return self._pulse >= _PULSING and fading and not self.faded()
+        return self.pulsing() and fading and not self.faded()
 
     def _pulse_in(self, blocks: int, blocks_ago: int) -> int:
         signal = self._finder.signal

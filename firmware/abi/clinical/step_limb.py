@@ -1,121 +1,104 @@
 """One limb of the stepped exam: from its oscillogram to a reading, or to the reason why there is none."""
 
 from abi import const
-from abi.clinical.estimator import FORM_FACTOR
-from abi.clinical.step_model import PAPER_RATIOS, densities_for, disease_probability, ratios_for
-from abi.core.arrays import floats, median, np
+from abi.clinical import step_doubt
+from abi.clinical.step_doubt import FADED, SMALL_SD_MMHG, sd_of
+from abi.clinical.step_model import PAPER_RATIOS
+from abi.core.arrays import floats, np
 from abi.core.gaussian import fit_gaussian
-from abi.core.step_features import FEATURES, SCALE, SD, SKEWNESS
+from abi.core.step_features import SCALE, SKEWNESS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Any
 
     from abi.core.arrays import Steps
     from abi.core.gaussian import Gaussian
     from abi.core.oscillogram import Step
 
-    Summary = dict[str, Any]
-
 _FEWEST_STEPS = const(5)
-_WAVE_STEPS = const(2)
-_FAINTEST_SD_MMHG = 0.06  # a pulse of 0.2 mmHg
-_SD_OF_HEIGHT = 0.65  # no wave has more: a square one has 0.5
-_FADED = 0.55  # of the peak: the highest step must be below this, whatever the thresholds
-_BELOW_LOWEST_MMHG = const(8)  # how far diastolic may lie below the steps
+_NOISY_FLOOR = 0.28  # of the peak: more than beats against a cuff's edge
+_NOISE_SHARE = 0.8  # of the variance of the quietest step
 _WIDEST_GAP_MMHG = const(36)
-_NARROWEST_MMHG = const(12)
 _MOST_MISFIT = 0.17
-_SMALL_SD_MMHG = 0.25
-_SWELLING = 1.6
-_NOISE_SHARE = 0.8  # of the variance of the quietest step, if it shows no heartbeat
-_FLAT_OVER_MMHG = const(85)
+_CLEARANCE_WIDTHS = 0.15  # a reading nearer the highest step than this may be of a curve that goes on
+_BELOW_LOWEST_MMHG = const(8)  # how far diastolic may lie below the steps
+_NARROWEST_MMHG = const(12)
 _LOW_END_MMHG = const(45)
 _NEAR_PEAK = 0.75
-_CLEARANCE_WIDTHS = 0.15  # a reading nearer the highest step than this may be of a curve that goes on
 # Set on textbook artery models, to take out their differences from the simulated cohort.
 _FLANK_WIDTHS = 1.2
 _WIDTHS_A_SKEW = 0.4
 _USUAL_UPPER_SKEW, _USUAL_LOWER_SKEW = 0.4, 0.7
 
 
-def _rounded(value: float, parts: int = 10) -> float:
-    return round(float(value) * parts) / parts
-
-
-def _sd(step: "Step") -> float:
-    return int(step.features[SD]) / SCALE
-
-
 class StepLimb:
-    """`steps` are those that were believed, and `sds` their SDs less the noise.
+    """`steps` are those that were believed, `strong` those above half the peak, `sds` their SDs less noise.
 
     `curve` is there only if it can be read at some threshold. `lifts_mmhg` are then added to its crossings.
     """
 
     def __init__(self, held: "list[Step]") -> None:
-        self._held = held
-        self.steps = _without_movements(held)
+        self._held = self.strong = held
+        self.steps = step_doubt.without_movements(held)
         self.pressures = [step.cuff_cmmhg / 100 for step in self.steps]
-        self.sds = [_sd(step) for step in self.steps]
+        self.sds = [step_doubt.explained_sd(step) for step in self.steps]
+        self.interval_ms: "float | None" = None
         self.curve: "Gaussian | None" = None
         self.lifts_mmhg = (0.0, 0.0)
         self.status = "no_steps"
 
     def fit(self) -> "Steps[None]":
-        held = self._held
-        if len(held) < _FEWEST_STEPS or _is_ramp(held):
+        if len(self._held) < _FEWEST_STEPS or step_doubt.is_ramp(self._held):
             return
-        self.status = self._flaw() if len(self.steps) >= _FEWEST_STEPS else "artefact"
-        if self.status != "ok":
+        self.status = "artefact"
+        if len(self.steps) < _FEWEST_STEPS:
+            return
+        half_mmhg = max(self.sds) / 2
+        self.strong = [step for step, sd in zip(self.steps, self.sds) if sd >= half_mmhg]
+        self.interval_ms = step_doubt.agreed_interval_ms(self.strong)
+        yield
+        flaw = (
+            step_doubt.flaw_of(self.steps, self.sds)
+            if self.interval_ms
+            else step_doubt.why_no_heartbeats(self.sds)
+        )
+        if flaw:
+            self.status = flaw
             return
         yield
-        noise_mmhg = min(self.sds)
-        if not self.steps[self.sds.index(noise_mmhg)].pulse:
-            # Noise would widen a small pulse's curve, and so lift a diseased leg's systolic.
-            self.sds = [max(0.0, sd * sd - _NOISE_SHARE * noise_mmhg**2) ** 0.5 for sd in self.sds]
-            yield
+        self._remove_noise()
+        yield
         curve = fit_gaussian(self.pressures, self.sds)
         yield
         if not curve:
-            self.status = "cut_short"
+            self.status = self._why_no_fall()
         elif self._follows(curve):
             yield
-            self.curve, self.lifts_mmhg = curve, self._lifts(curve)
-        else:
-            self.status = "artefact"
+            self.status, self.curve, self.lifts_mmhg = "ok", curve, self._lifts(curve)
 
-    def _flaw(self) -> str:
-        """Why no curve should be fitted to these steps, or "ok"."""
-        sds = self.sds
-        peak_mmhg = max(sds)
-        if len([step for step in self._strong() if step.pulse]) < 2:
-            if peak_mmhg >= 2 * _FAINTEST_SD_MMHG:
-                return "artefact"
-            # Pulses too faint to tell from noise one by one still swell as the cuff comes down.
-            return "weak_pulse" if sorted(sds)[-3] > _SWELLING * median(sds[:3]) else "no_pulse"
-        if peak_mmhg < _FAINTEST_SD_MMHG:
-            return "weak_pulse"
-        if sds[0] <= _FADED * peak_mmhg:
-            return "ok"
-        if min(sds) > _FADED * peak_mmhg and self.pressures[0] - self.pressures[-1] > _FLAT_OVER_MMHG:
-            # Small, it is the paper's picture of disease. Large, it is not from the artery under the cuff.
-            return "weak_pulse" if peak_mmhg < _SMALL_SD_MMHG else "artefact"
-        if peak_mmhg < 2 * _FAINTEST_SD_MMHG:
-            return "weak_pulse"
-        return "started_too_low" if self.steps[0].pulse or self.steps[1].pulse else "artefact"
+    def _remove_noise(self) -> None:
+        """It would widen a small pulse's curve, and so lift a diseased leg's systolic."""
+        steps, sds = self.steps, self.sds
+        quietest = steps[sds.index(min(sds))]
+        if not quietest.pulse or step_doubt.has_floor_above(steps, _NOISY_FLOOR * max(sds)):
+            noise = _NOISE_SHARE * sd_of(quietest) ** 2
+            self.sds = [min(sd, max(0.0, sd_of(step) ** 2 - noise) ** 0.5) for step, sd in zip(steps, sds)]
 
-    def _strong(self) -> "list[Step]":
-        half_mmhg = max(self.sds) / 2
-        return [step for step, sd in zip(self.steps, self.sds) if sd >= half_mmhg]
+    def _why_no_fall(self) -> str:
+        """Small pulses that grow down to the last low step are a finding, not a fault of the steps."""
+        return (
+            "weak_pulse"
+            if self.pressures[-1] < _LOW_END_MMHG and max(self.sds) < SMALL_SD_MMHG
+            else "cut_short"
+        )
 
     def _follows(self, curve: "Gaussian") -> bool:
         """Whether the upper half of the curve lies near the steps, and none is missing under it."""
         misfits = []
         for at, pressure in enumerate(self.pressures):
             fitted, seen = curve.share_at(pressure), self.sds[at] / (curve.height + curve.offset)
-            if max(fitted, seen) > _FADED:
+            if max(fitted, seen) > FADED:
                 misfits.append(abs(fitted - seen))
                 if self.pressures[max(0, at - 1)] - pressure > _WIDEST_GAP_MMHG:
                     return False
@@ -152,7 +135,7 @@ class StepLimb:
         if systolic is None or systolic + upper_mmhg + _CLEARANCE_WIDTHS * curve.width > self.pressures[0]:
             return "started_too_low", None
         if diastolic is None or diastolic < self.pressures[-1] - _BELOW_LOWEST_MMHG:
-            return "cut_short", None
+            return self._why_no_fall(), None
         if systolic - diastolic < _NARROWEST_MMHG:
             return "artefact", None
         return "ok", (systolic + upper_mmhg, diastolic + lower_mmhg)
@@ -162,86 +145,3 @@ class StepLimb:
         if self.status not in ("ok", "cut_short"):
             return self.status in ("weak_pulse", "no_pulse")
         return self.pressures[-1] < _LOW_END_MMHG or self.sds[-1] < _NEAR_PEAK * max(self.sds)
-
-    def summary(self, site: str, options: "dict[str, Any]") -> "Steps[Summary]":
-        origin, ratios = ratios_for(site, options)
-        status, reading = self.read(ratios)
-        summary: "Summary" = dict.fromkeys(
-            ("systolic", "diastolic", "mean", "pulse_rate", "disease_probability")
-        )
-        if status == "cut_short" and self.pressures[-1] < _LOW_END_MMHG and max(self.sds) < _SMALL_SD_MMHG:
-            status = "weak_pulse"  # It was not the steps that fell short.
-        summary["status"] = status
-        if reading and self.curve:
-            systolic, diastolic = reading
-            summary["systolic"], summary["diastolic"] = _rounded(systolic), _rounded(diastolic)
-            summary["mean"] = _rounded(diastolic + FORM_FACTOR * (systolic - diastolic))
-            summary["pulse_rate"] = _rounded(
-                60000 / median([s.pulse.interval_ms for s in self._strong() if s.pulse])
-            )
-            summary["envelope_peak_mmhg"] = _rounded(self.curve.centre)
-            summary["thresholds"] = origin
-        elif status == "started_too_low":
-            summary["above_mmhg"] = _rounded(self.pressures[0])
-        yield
-        if status != "no_steps" and self.steps:
-            detail = summary["detail"] = yield from self._detail()
-            origin, densities = densities_for(site, options)
-            # Without a pulse the cuff may be off the limb.
-            if densities and self.is_whole() and status != "no_pulse":
-                probability = disease_probability(detail["means"]["sd"], densities)
-                summary["disease_probability"], summary["densities"] = _rounded(probability, 100), origin
-        return summary
-
-    def _detail(self) -> "Steps[Summary]":
-        features, means = {}, {}
-        for at, name in enumerate(FEATURES):
-            features[name] = [step.features[at] for step in self.steps]
-            means[name] = round(sum(features[name]) / len(self.steps)) / SCALE
-            yield
-        detail: "Summary" = {"features": features, "features_scale": SCALE}
-        detail["means"], detail["gaussian"] = means, None
-        if self.curve:
-            names = ("height", "centre", "width", "offset")
-            detail["gaussian"] = {name + "_mmhg": _rounded(getattr(self.curve, name), 1000) for name in names}
-            detail["lifts_mmhg"] = [_rounded(mmhg) for mmhg in self.lifts_mmhg]
-        return detail
-
-    def wave_measures(self) -> "Summary":
-        """What the verdict compares between limbs. Above the peak the cuff cuts the pulse's foot off."""
-        assert self.curve
-        pulsing = [step for step in self._strong() if step.pulse]
-        low = [step for step in pulsing if step.cuff_cmmhg <= 100 * self.curve.centre] or pulsing[-1:]
-        low = low[:_WAVE_STEPS]
-        measures = {"amplitude_mmhg": max([step.pulse.height_ummhg for step in pulsing]) / 1000}
-        for name in ("upstroke_ms", "rise_ms", "map_percent"):
-            measures[name] = sum([getattr(step.pulse, name) for step in low]) / len(low)
-        return measures
-
-    def trace(self) -> "Summary":
-        return {
-            "cuff_mmhg": [round(mmhg) for mmhg in self.pressures],
-            "sd_cmmhg": [round(_sd(step) * 100) for step in self.steps],
-        }
-
-
-def _is_ramp(steps: "list[Step]") -> bool:
-    """A very slow ramp passes for leaking holds, but their leak then accounts for the way between them."""
-    ramps = 0
-    for one, other in zip(steps, steps[1:]):
-        leaked = (one.slope_cmmhg_s + other.slope_cmmhg_s) * (other.start_ms - one.start_ms) // 2000
-        percent = 75 if other.start_ms > one.start_ms else 40  # On the way up no leak can explain it.
-        ramps += 100 * leaked <= percent * (other.cuff_cmmhg - one.cuff_cmmhg)
-    return 2 * ramps >= len(steps) - 1
-
-
-def _without_movements(steps: "list[Step]") -> "list[Step]":
-    """A movement swings further than the step's own beats, or without beats further than its neighbours."""
-    kept = []
-    sds = [0.0] + [_sd(step) for step in steps] + [0.0]
-    for at, step in enumerate(steps):
-        sd, beside = sds[at + 1], max(sds[at], sds[at + 2])
-        explained = step.pulse and 1000 * sd < _SD_OF_HEIGHT * step.pulse.height_ummhg
-        if sd < _FAINTEST_SD_MMHG or sd < (2.5 if explained else 1.3) * beside:
-            kept.append(step)
-    return kept

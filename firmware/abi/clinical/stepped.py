@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 # One a frame, after those that it imports.
 _LOADED_LAST = (
-    "core.gaussian clinical.estimator clinical.step_model clinical.step_limb clinical.index clinical.verdict"
+    "core.gaussian clinical.estimator clinical.step_model clinical.step_doubt clinical.step_limb "
+    "clinical.step_summary clinical.index clinical.verdict"
 )
 
 
@@ -39,6 +40,7 @@ class Analysis:
         yield
         from abi.clinical.step_legs import judge_legs
         from abi.clinical.step_limb import StepLimb
+        from abi.clinical.step_summary import summary_of, trace_of, wave_measures
 
         summaries, traces, waves = {}, {}, {}
         for site, oscillogram in self._oscillograms:
@@ -46,11 +48,11 @@ class Analysis:
             limb = self.limbs[site] = StepLimb(oscillogram.steps)
             yield
             yield from limb.fit()
-            summaries[site] = yield from limb.summary(site, self._options)
+            summaries[site] = yield from summary_of(limb, site, self._options)
             yield
             if "detail" in summaries[site]:
-                traces[site] = limb.trace()
+                traces[site] = trace_of(limb)
             if summaries[site]["status"] == "ok":
-                waves[site] = limb.wave_measures()
+                waves[site] = wave_measures(limb)
         yield
         return {"exam": "stepped", "limbs": summaries, "legs": judge_legs(summaries, waves), "traces": traces}

@@ -24,7 +24,7 @@ _MOST_BEATS = const(20)
 _SHORTEST_MS = const(333)
 _MOST_SWINGS = 3.0  # a pulse crosses its range twice, a tremor more often
 # Correlations, in percent.
-_ALIKE = const(80)
+_ALIKE = const(82)
 _POOR_REPETITION = const(-15)
 _CLEAR_REPETITION = const(40)
 
@@ -43,11 +43,11 @@ def pulse_of(mmhg: "Array") -> "Steps[Pulse | None]":
     mmhg -= float(np.mean(mmhg))
     upstrokes = yield from _upstrokes(mmhg)
     # Slopes are compared, since two stretches of one breath are alike too.
-    slopes = mmhg[4:] - mmhg[:-4]
+    slopes = mmhg[2 * _NEAR :] - mmhg[: -2 * _NEAR]
     shape, count, before, counted = mmhg[: _LEAD + MARGIN] * 0, 0, None, False
     for at, upstroke in enumerate(upstrokes):
         yield
-        crest = slopes[upstroke - _LEAD : upstroke + _LEAD]
+        crest = slopes[upstroke - MARGIN : upstroke + MARGIN - 2 * _NEAR]
         crest = crest - np.mean(crest)
         alike = before is not None and _correlation(crest, before) >= _ALIKE
         for start in upstrokes[at - 1 + counted : at + 1] if alike else ():

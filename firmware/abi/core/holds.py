@@ -1,7 +1,7 @@
 """Finds the holds in one cuff's pressure, and hands over the calm stretch of each."""
 
 from abi import const
-from abi.core.arrays import buffer, np
+from abi.core.arrays import buffer, forget, np
 from abi.core.level import LAG, LevelFollower
 from abi.core.stream import BLOCK, SAMPLE_MS, UNITS_PER_CMMHG
 
@@ -65,6 +65,7 @@ class HoldFinder:
                 break
         level.blocks -= unseen
         yield from self._take()
+        forget(self, "_memory", "signal", "_newest")  # The result needs the room.
         yield from self._work or ()
 
     def _append(self, block: "Array") -> None:

@@ -18,6 +18,7 @@ Step = namedtuple("Step", ("cuff_cmmhg", "start_ms", "end_ms", "slope_cmmhg_s", 
 _MOST_STEPS = const(48)
 _SAME_STEP_CMMHG = const(250)
 _STEEPEST_CMMHG_S = const(180)
+_NEW_RATE_MS = const(100)  # as far as one hold can move the known beat interval
 
 
 class Oscillogram:
@@ -25,16 +26,19 @@ class Oscillogram:
 
     def __init__(self) -> None:
         self.steps: "list[Step]" = []
+        self._interval_ms = 1000
 
     def measure(self, mmhg: "Array", start_ms: int) -> "Steps[None]":
         cuff_cmmhg = int(float(np.mean(mmhg)) * 100)
-        slope_cmmhg_s = int(100 * (yield from remove_drift(mmhg)))
+        slope_cmmhg_s = int(100 * (yield from remove_drift(mmhg, self._interval_ms)))
         if abs(slope_cmmhg_s) > _STEEPEST_CMMHG_S:
             return
         yield
         features = yield from features_of(mmhg)
         yield
         pulse = yield from pulse_of(mmhg)
+        if pulse:
+            self._interval_ms += max(-_NEW_RATE_MS, min(_NEW_RATE_MS, pulse.interval_ms - self._interval_ms))
         self._keep(
             Step(cuff_cmmhg, start_ms, start_ms + len(mmhg) * SAMPLE_MS, slope_cmmhg_s, features, pulse)
         )

@@ -15,33 +15,46 @@ SD = const(3)
 SKEWNESS = const(4)
 SCALE = const(10_000)  # Features are kept as integers, which take a fifth of the heap that floats do.
 HOLD_MS = const(5000)
-_SAMPLES_A_DEGREE = const(58)  # a polynomial of this density follows up to about 0.4 Hz
+_FASTEST_MS = const(800)
+_SLOWEST_MS = const(1160)
 
 
-def remove_drift(mmhg: "Array") -> "Steps[float]":
+def remove_drift(mmhg: "Array", interval_ms: int) -> "Steps[float]":
     """Subtract leak, settling and breathing in place, as a polynomial: a filter would ring after the step.
 
-    Zero is then the median. Returns the drift's slope in mmHg a second.
+    It has a degree for each beat of `interval_ms`; with more it would follow the pulse. Zero is then the
+    median. Returns the drift's slope in mmHg a second.
     """
     count = len(mmhg)
+    degrees = max(1, count * SAMPLE_MS // max(_FASTEST_MS, min(_SLOWEST_MS, interval_ms)))
     x = np.linspace(-1, 1, count, dtype=mmhg.dtype)
     mmhg -= float(np.mean(mmhg))
     yield
-    earlier, term, earlier_norm, slope = 1.0, x, float(count), 0.0
-    degrees = max(1, count // _SAMPLES_A_DEGREE)
+    term, earlier, part = x.copy(), np.ones(count, dtype=mmhg.dtype), x.copy()
+    earlier_norm, slope = float(count), 0.0
     for degree in range(degrees):
+        yield
         norm = float(np.dot(term, term))
         weight = float(np.dot(term, mmhg)) / norm
-        mmhg -= term * weight
         if not degree:
             slope = weight * 2000 / ((count - 1) * SAMPLE_MS)
+        _multiply(part, term, weight)
+        mmhg -= part
         yield
         # Each term is orthogonal to all before it, so no equations need solving.
-        if degree + 1 < degrees:
-            earlier, term, earlier_norm = term, term * x - earlier * (norm / earlier_norm), norm
-            yield
+        _multiply(part, term, x)
+        earlier *= -norm / earlier_norm
+        earlier += part
+        earlier, term, earlier_norm = term, earlier, norm
     mmhg -= float(np.median(mmhg[::4]))
     return slope
+
+
+def _multiply(product: "Array", one: "Array", other: "Array") -> None:
+    """Without a new array."""
+    product -= product
+    product += one
+    product *= other
 
 
 def features_of(mmhg: "Array") -> "Steps[tuple[int, ...]]":
@@ -54,21 +67,22 @@ def features_of(mmhg: "Array") -> "Steps[tuple[int, ...]]":
     lowest, highest = float(np.min(mmhg)), float(np.max(mmhg))
     yield
     centred = mmhg - mean
-    area = float(np.mean(abs(centred))) * HOLD_MS / 1000
+    squares = abs(centred)
+    area = float(np.mean(squares)) * HOLD_MS / 1000
     yield
-    squares = centred * centred
+    squares *= squares
     variance = float(np.sum(squares)) / (count - 1) + 1e-12
     yield
     skewness = float(np.dot(squares, centred)) / count / variance**1.5
     kurtosis = float(np.dot(squares, squares)) / count / variance**2
     yield
-    squares = mmhg * mmhg
+    _multiply(squares, mmhg, mmhg)
     squares += 1e-12
     total = float(np.sum(squares))
-    yield
-    logs = np.log(squares)
-    yield
-    entropy = log(total * HOLD_MS / (count * SAMPLE_MS)) - float(np.dot(squares, logs)) / total
+    entropy = log(total * HOLD_MS / (count * SAMPLE_MS))
+    for half in (squares[::2], squares[1::2]):
+        yield
+        entropy -= float(np.dot(half, np.log(half))) / total
     energy = total / count * HOLD_MS / 1000
     features = (lowest, highest, mean, variance**0.5, skewness, kurtosis, area, energy, entropy)
     return tuple([round(feature * SCALE) for feature in features])

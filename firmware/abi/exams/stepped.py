@@ -19,6 +19,8 @@ ASKS = ()
 _STEP_CMMHG = const(1000)
 _GRID_CMMHG = const(500)
 _WIDEST_STEP_CMMHG = const(2500)
+_WIDEST_SILENT_STEP_CMMHG = const(3500)
+_SILENT_UNTIL_CMMHG = const(10_000)
 _LOWEST_CMMHG = const(2000)
 _ENOUGH_CMMHG = const(4000)  # where the pulses have faded by then
 _DIASTOLIC_PERCENT = const(33)  # of the top: a limb with a clear pulse has its diastolic above this
@@ -120,4 +122,8 @@ class _Stairs:
         falling_ms = to_fall_cmmhg * self._fall_ms_mmhg // 75  # A third more, since the air slows as it goes.
         holds = max(1, (self._cycle.left_ms - _SPARE_MS - falling_ms) // HOLD_MS)
         grids = -(-to_fall_cmmhg // (holds * _GRID_CMMHG))
-        return max(_STEP_CMMHG, min(_WIDEST_STEP_CMMHG, grids * _GRID_CMMHG))
+        step_cmmhg = max(_STEP_CMMHG, min(_WIDEST_STEP_CMMHG, grids * _GRID_CMMHG))
+        if step_cmmhg > _STEP_CMMHG and not (clear or self._guide.pulsing()):
+            # A diseased leg's pulses lie low: save the holds for them.
+            return max(step_cmmhg, min(_WIDEST_SILENT_STEP_CMMHG, self._level_cmmhg - _SILENT_UNTIL_CMMHG))
+        return step_cmmhg

@@ -9,6 +9,7 @@ from typing import Any
 
 from abi.clinical.step_legs import STEP_INDICES
 from abi.clinical.step_model import part_of
+from abi.clinical.step_summary import summary_of
 from abi_tools.analysis.run import Result, analyze_in_detail, complete
 from abi_tools.analysis.text import figure, table
 from abi_tools.errors import UserError
@@ -39,7 +40,9 @@ def report(args: argparse.Namespace) -> int:
             )
             paper = {"step_thresholds": "paper"}
             published = {
-                "limbs": {site: complete(limb.summary(site, paper)) for site, limb in analysis.limbs.items()}
+                "limbs": {
+                    site: complete(summary_of(limb, site, paper)) for site, limb in analysis.limbs.items()
+                }
             }
             for site, diseased in sample.diseased.items():
                 if site.partition("_")[0] in fitted["legs"] and part_of(site) in ("ankle", "foot", "toe"):
