@@ -8,7 +8,7 @@ from abi.drivers.mpx5050gp import Mpx5050gp
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from abi.drivers.i2c_bus import I2cBus
-    from abi.types import Record
+    from abi.types import Record, Task
 
 FRAME_MS = const(10)
 _FRAME_US = const(10_000)
@@ -41,7 +41,6 @@ class Sampler:
         adc_of = [addresses.index(signal["adc"]) for signal in signals]
         # The counts are the signals', and from the end backwards each ADC's supply.
         self._supply_of = [~number for number in adc_of]
-        self._has_ecg = len(signals) > len(cuffs)
         # Steps of (ADC, where its finished conversion goes, the input that it starts next). The supply's
         # conversion runs on into the next frame, whose first step collects it.
         steps = []
@@ -51,8 +50,7 @@ class Sampler:
             for turn, place in enumerate([~number] + mine):
                 steps.append((turn, number, (adc, place, inputs[turn])))
         self._steps = [step for _, _, step in sorted(steps)]
-        self._counts = [0] * (len(signals) + len(addresses))
-        self._primed = False
+        self._scan: Task | None = None
         self._due_us = ticks_us()
         self.sensors = [Mpx5050gp() for _ in cuffs]
         self.frame = Frame(len(cuffs), len(addresses))
@@ -62,47 +60,51 @@ class Sampler:
 
     def read(self) -> Frame:
         """Wait for the next slot, and fill the frame."""
-        frame = self.frame
         early_us = self.spare_us()
         if early_us > _FRAME_US:  # So late that the counter has wrapped.
             self._due_us, early_us = ticks_us(), 0
         if early_us > 0:
             sleep_us(early_us)
-        frame.slots = 1 if early_us > 0 else 1 + -early_us // _FRAME_US
-        self._due_us = ticks_add(self._due_us, frame.slots * _FRAME_US)
-        try:
-            self._convert()
+        self.frame.slots = slots = 1 if early_us > 0 else 1 + -early_us // _FRAME_US
+        self._due_us = ticks_add(self._due_us, slots * _FRAME_US)
+        scan, self._scan = self._scan or self._scans(), None  # Whatever it raises ends it.
+        next(scan)
+        self._scan = scan
+        return self.frame
+
+    def _scans(self) -> "Task":
+        """A frame a step. A generator keeps its locals, where a call would allocate them each time."""
+        while True:
+            try:
+                yield from self._good_scans()
+            except AdcError as error:
+                self.frame.fault = error.args[0]
+            except OSError:
+                self.frame.fault = "bus_hung" if self._bus.recover() else "adc_absent"
+            yield
+
+    def _good_scans(self) -> "Task":
+        sleep_us(1500)  # A conversion from before the fault may still run, and would swallow the start.
+        for adc in self._adcs:
+            adc.start(self._supply_input)
+        steps = [(adc.read_and_start, place, next_input) for adc, place, next_input in self._steps]
+        frame, cuffs = self.frame, len(self.sensors)
+        cmmhg, ratios, supplies_mv = frame.cmmhg, frame.ratios, frame.supplies_mv
+        scales = list(zip(range(cuffs), self._supply_of, [sensor.cmmhg for sensor in self.sensors]))
+        adcs, has_ecg = range(len(self._adcs)), len(self._supply_of) > cuffs
+        counts = [0] * len(steps)
+        while True:
+            for read_and_start, place, next_input in steps:
+                counts[place] = read_and_start(next_input)
+            for number in adcs:
+                supplies_mv[number] = millivolts(counts[~number])
+            for index, place, to_cmmhg in scales:
+                signal, supply = counts[index], counts[place]
+                ratios[index] = ratio = (
+                    (signal << 15) // supply if supply > signal and supply > 0 else 1 << 15
+                )
+                cmmhg[index] = to_cmmhg(ratio)
+            if has_ecg:
+                frame.ecg_mv = millivolts(counts[cuffs])
             frame.fault = None
-        except AdcError as error:
-            frame.fault = error.args[0]
-        except OSError:
-            frame.fault = "bus_hung" if self._bus.recover() else "adc_absent"
-        if frame.fault is None:
-            self._scale(frame)
-        return frame
-
-    def _convert(self) -> None:
-        if not self._primed:
-            sleep_us(1500)  # A conversion from before the fault may still run, and would swallow the start.
-            for adc in self._adcs:
-                adc.start(self._supply_input)
-        self._primed = False
-        counts = self._counts
-        for index in range(len(self._steps)):  # Unlike a loop over the list, this allocates nothing.
-            step = self._steps[index]
-            counts[step[1]] = step[0].read()
-            step[0].start(step[2])
-        self._primed = True
-
-    def _scale(self, frame: Frame) -> None:
-        counts, index = self._counts, len(self.sensors)
-        if self._has_ecg:
-            frame.ecg_mv = millivolts(counts[index])
-        while index:
-            index -= 1
-            supply = counts[self._supply_of[index]]
-            ratio = (counts[index] << 15) // supply if supply > counts[index] and supply > 0 else 1 << 15
-            frame.ratios[index] = ratio
-            frame.cmmhg[index] = self.sensors[index].cmmhg(ratio)
-        for index in range(len(self._adcs)):
-            frame.supplies_mv[index] = millivolts(counts[~index])
+            yield

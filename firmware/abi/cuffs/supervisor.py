@@ -185,15 +185,11 @@ class Supervisor:
         index = self._turn = (self._turn + 1) % len(self.cuffs)
         elapsed_ms = max(FRAME_MS, self.cycle_ms - self._turn_ms[index])
         self._turn_ms[index] = self.cycle_ms
-        watch = self.watches[index]
-        cuff = watch.cuff
-        if cuff.mode != watch.mode:
-            watch.restart()
-        for check in checks.COURSE:
-            alarm = check(watch, frame.ratios[index], elapsed_ms)
-            if alarm:
-                self.suspect = index
-                return alarm
+        alarm = _course_alarm(self.watches[index], frame.ratios[index], elapsed_ms)
+        if alarm:
+            self.suspect = index
+            return alarm
+        cuff = self.cuffs[index]
         cuff.step(elapsed_ms)
         self._pumps[index].drive(cuff.pump_permille)
         self._valves[index].open(cuff.valve_permille)
@@ -207,3 +203,13 @@ class Supervisor:
             if alarm:
                 return alarm
         return None
+
+
+def _course_alarm(watch: checks.Watch, ratio: int, elapsed_ms: int) -> "str | None":
+    if watch.cuff.mode != watch.mode:
+        watch.restart()
+    for index in range(len(checks.COURSE)):
+        alarm = checks.COURSE[index](watch, ratio, elapsed_ms)
+        if alarm:
+            return alarm
+    return None

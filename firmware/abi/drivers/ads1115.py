@@ -5,6 +5,8 @@ from abi.drivers.clock import sleep_us, ticks_diff, ticks_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from abi.drivers.i2c_bus import I2cBus
 
 _RESULT_REGISTER = const(0)
@@ -28,35 +30,44 @@ class Ads1115:
     def __init__(self, bus: "I2cBus", address: int) -> None:
         self._bus = bus
         self._address = address
-        self._command = bytearray((_CONFIG_REGISTER, _START_A0, _RATE_860_NO_COMPARATOR))
-        self._reply = bytearray(2)
-        self._started_us = ticks_us()
 
     def start(self, input_number: int) -> None:
-        self._command[1] = _START_A0 | input_number << 4
-        self._bus.i2c.writeto(self._address, self._command)
-        self._started_us = ticks_us()
+        """Needed first, and again after any error."""
+        conversions = self._conversions(input_number)
+        next(conversions)
+        self.read_and_start = conversions.send
+        """Gives the counts of the conversion last started, and starts the input that it is given."""
 
     def read(self) -> int:
-        """The counts of the conversion last started.
+        return self.read_and_start(0)
+
+    def _conversions(self, input_number: int) -> "Generator[int, int, None]":
+        """A generator, so that all it needs is in locals: looking names up took a tenth of a frame.
 
         An early read, a lost start and a brown-out all leave a believable number in the result
         register. The config register gives each of them away, so it is read first.
         """
-        elapsed_us = ticks_diff(ticks_us(), self._started_us)
-        if 0 <= elapsed_us < _CONVERSION_US:
-            sleep_us(_CONVERSION_US - elapsed_us)
-        i2c, reply = self._bus.i2c, self._reply
-        i2c.readfrom_into(self._address, reply)  # The pointer is still on the config register.
-        if reply[0] != self._command[1] or reply[1] != _RATE_860_NO_COMPARATOR:
-            raise AdcError(self._diagnosis())
-        i2c.readfrom_mem_into(self._address, _RESULT_REGISTER, reply)
-        counts = reply[0] << 8 | reply[1]
-        return counts - 0x10000 if counts & 0x8000 else counts
+        i2c, address, now_us, between_us = self._bus.i2c, self._address, ticks_us, ticks_diff
+        write, read, read_register = i2c.writeto, i2c.readfrom_into, i2c.readfrom_mem_into
+        command, reply = bytearray((_CONFIG_REGISTER, 0, _RATE_860_NO_COMPARATOR)), bytearray(2)
+        counts = 0
+        while True:
+            command[1] = config = _START_A0 | input_number << 4
+            write(address, command)
+            started_us = now_us()
+            input_number = yield counts - 0x10000 if counts & 0x8000 else counts
+            elapsed_us = between_us(now_us(), started_us)
+            if 0 <= elapsed_us < _CONVERSION_US:
+                sleep_us(_CONVERSION_US - elapsed_us)
+            read(address, reply)  # The pointer is still on the config register.
+            if reply[0] != config or reply[1] != _RATE_860_NO_COMPARATOR:
+                read_register(address, _CONFIG_REGISTER, reply)
+                raise AdcError(_diagnosis(reply, config))
+            read_register(address, _RESULT_REGISTER, reply)
+            counts = reply[0] << 8 | reply[1]
 
-    def _diagnosis(self) -> str:
-        reply = self._reply
-        self._bus.i2c.readfrom_mem_into(self._address, _CONFIG_REGISTER, reply)
-        if reply[1] == _RESET_LOW_BYTE:
-            return "adc_reset"
-        return "adc_slow" if reply[0] | _IDLE == self._command[1] else "adc_wrong_input"
+
+def _diagnosis(found: bytearray, config: int) -> str:
+    if found[1] == _RESET_LOW_BYTE:
+        return "adc_reset"
+    return "adc_slow" if found[0] | _IDLE == config else "adc_wrong_input"

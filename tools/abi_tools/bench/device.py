@@ -1,14 +1,16 @@
 """The emulated chip in the simulator's rig. To the simulator's nurse it is one more simulation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from abi_tools.bench.emulator import Emulator, Parts
-from abi_tools.sim.rig import VENTED_MMHG, Rig
+from abi_tools.sim.rig import Rig
 
 # Not a whole frame, so that the heap is weighed at every point of one.
 _STEP_US = 9000
-_PRESS_US = 80_000
+_HURRY_US = 100_000
+_PRESS_US = 150_000
 _PRINTER_PAUSE_US = 2000
 _READ_AHEAD_BYTES = 8
 _FIRST_ADC_PIN = 26
@@ -25,16 +27,16 @@ class Observations:
     busy_us: list[tuple[int, float, float]] = field(default_factory=list)
     """The time, the busy time so far, and the time awake so far."""
     screens: list[tuple[int, list[str]]] = field(default_factory=list)
-    pressure_until_us: int = 0
-    peak_heap_bytes: int = 0
-    resets: int = 0
+    heap_bytes: list[tuple[int, int]] = field(default_factory=list)
 
 
 class EmulatedDevice(Parts):
     def __init__(self, flash: bytes, rig: Rig) -> None:
         self.rig = rig
         self.seen = Observations()
-        self.weighing = True
+        self.hurrying = False
+        """While set, the chip's clock jumps ahead between steps, which shortens a wait for the printer."""
+        self.on_step: Callable[[], object] = lambda: None
         self._released_us = self._printer_us = 0
         self._to_printer = bytearray()
         profile, first = rig.profile, rig.profile["cuffs"][0]
@@ -52,14 +54,17 @@ class EmulatedDevice(Parts):
 
     def step(self) -> None:
         chip, seen = self.chip, self.seen
-        answer = chip.run(_STEP_US, weigh=self.weighing)
-        seen.peak_heap_bytes = max(seen.peak_heap_bytes, answer.get("live_bytes", 0))
+        answer = chip.run(_STEP_US, weigh=True, skip_us=_HURRY_US if self.hurrying else 0)
+        seen.heap_bytes.append((chip.now_us, answer.get("live_bytes", 0)))
         seen.busy_us.append((chip.now_us, chip.busy_us, chip.now_us - chip.asleep_us))
-        if self.rig.highest_mmhg() > VENTED_MMHG:
-            seen.pressure_until_us = chip.now_us
         lines = self.rig.lcd.lines()
         if not seen.screens or lines != seen.screens[-1][1]:
             seen.screens.append((chip.now_us, lines))
+        self.on_step()
+
+    def exchange_usb(self, sent: bytes) -> tuple[bytes, float]:
+        self.on_step()
+        return self.chip.exchange_usb(sent)
 
     def inputs(self, now_us: int) -> dict[str, Any]:
         rig, profile = self.rig, self.rig.profile
@@ -99,5 +104,4 @@ class EmulatedDevice(Parts):
                 self._printer_us = now_us
             case ("reset",):
                 rig.levels.clear()
-                self.seen.resets += 1
         return None

@@ -14,7 +14,8 @@ RP2040JS_VERSION = "1.4.3"
 
 _SERVER = Path(__file__).with_name("js") / "main.mjs"
 _TURN_US = 5000
-_PATIENCE_US = 300_000_000
+_PATIENCE_US = 60_000_000
+_CHUNK_BYTES = 4096
 
 
 class Parts:
@@ -66,6 +67,11 @@ class Emulator:
     def usb_send(self, data: bytes) -> None:
         self._usb_to_chip += data
 
+    def usb_receive(self) -> bytes:
+        received = bytes(self.usb_to_host)
+        self.usb_to_host.clear()
+        return received
+
     def run(self, duration_us: int, **extras: Any) -> dict[str, Any]:
         """With `weigh=True` the answer holds the heap's `live_bytes` and `used_bytes` at the end."""
         request = {
@@ -81,33 +87,42 @@ class Emulator:
 
     def execute(self, code: str) -> str:
         """Run code at the REPL, and return what it prints."""
-        self._converse(b"\r\x01", b"raw REPL; CTRL-B to exit\r\n>")
-        printed, error, _ = self._converse(code.encode() + b"\x04", b"\x04>")[2:].decode().split("\x04")
+        self.start(code)
+        printed, error = self._await(b"\x04>").decode().split("\x04")
         if error:
             raise UserError(f"on the emulated chip: {' '.join(error.split())}")
         return printed
+
+    def start(self, code: str) -> None:
+        """Start code at the REPL, and leave it running."""
+        self.usb_send(b"\r\x01")
+        self._await(b"raw REPL; CTRL-B to exit\r\n>")
+        self.usb_send(code.encode() + b"\x04")
+        self._await(b"OK")
+
+    def write(self, path: str, data: bytes) -> None:
+        for start in range(0, len(data), _CHUNK_BYTES):
+            self.execute(f"with open({path!r}, 'ab') as f: f.write({data[start : start + _CHUNK_BYTES]!r})")
 
     def exchange_usb(self, sent: bytes) -> tuple[bytes, float]:
         """One turn of terminal.serve. An idle chip rests, so that it keeps near the host's time."""
         self.usb_send(sent)
         busy_us = self.busy_us
         self.run(_TURN_US)
-        output = bytes(self.usb_to_host)
-        self.usb_to_host.clear()
-        return output, _TURN_US / 1e6 if self.busy_us - busy_us < _TURN_US / 100 else 0
+        return self.usb_receive(), _TURN_US / 1e6 if self.busy_us - busy_us < _TURN_US / 100 else 0
 
     def flash(self) -> bytes:
         return base64.b64decode(self.run(0, flash_bytes=image.FLASH_BYTES)["flash"])
 
-    def _converse(self, message: bytes, ending: bytes) -> bytes:
-        self.usb_to_host.clear()
-        self.usb_send(message)
+    def _await(self, ending: bytes) -> bytes:
+        """What the chip sends before `ending`."""
         deadline_us = self.now_us + _PATIENCE_US
-        while not self.usb_to_host.endswith(ending):
+        while ending not in self.usb_to_host:
             if self.now_us > deadline_us:
                 raise UserError("the emulated chip's REPL does not answer; is the image MicroPython?")
             self.run(_TURN_US)
-        return bytes(self.usb_to_host)
+        before, _, self.usb_to_host = self.usb_to_host.partition(ending)
+        return bytes(before)
 
     def _exchange(self, message: object) -> dict[str, Any]:
         assert self._node.stdin

@@ -18,13 +18,30 @@ TARGETS = {
     "result_seconds": (0, 2),
     "speedup": (5, np.inf),
     "cpython_difference_mmhg": (0, 0.5),
+    "lost_frames_recording": (0, 0),
+    "long_exam_times": (2.8, np.inf),
+    "long_exam_lost_frames": (0, 0),
+    "long_exam_peak_heap_bytes": (0, 140_000),
     "long_exam_growth_bytes": (-np.inf, 1024),
     "many_exams_growth_bytes": (-np.inf, 1024),
+    "simulator_times_real_time": (10, np.inf),
 }
 
 
 def misses(figures: dict[str, Any]) -> list[str]:
     return [key for key, (low, high) in TARGETS.items() if key in figures and not low <= figures[key] <= high]
+
+
+def table(figures: dict[str, Any]) -> str:
+    """As Markdown, with the targets first."""
+    missed = misses(figures)
+    rows = ["| Key | Measured | Target |", "| --- | --- | --- |"]
+    for key in dict.fromkeys([*TARGETS, *figures]):
+        if key in figures:
+            low, high = TARGETS.get(key, (None, None))
+            target = "" if low is None else f"at least {low}" if high == np.inf else f"at most {high}"
+            rows.append(f"| `{key}` | {figures[key]} | {target}{', MISSED' * (key in missed)} |")
+    return "\n".join(rows)
 
 
 def frame_timing(samples_us: list[int]) -> tuple[int, float]:
@@ -39,31 +56,35 @@ def frame_timing(samples_us: list[int]) -> tuple[int, float]:
 
 
 def exam_figures(seen: "Observations") -> dict[str, Any]:
-    """The heartbeat runs for as long as the device measures. Frames count until the cuffs are empty too."""
+    """The heartbeat runs for as long as the device measures. The last screen seen is the result."""
     start_us, end_us = seen.heartbeats_us[0], seen.heartbeats_us[-1]
-    watched_until_us = max(end_us, seen.pressure_until_us)
-    lost_frames, latest_ms = frame_timing(
-        [at for at in seen.samples_us if start_us <= at <= watched_until_us]
-    )
+    samples_us = [at for at in seen.samples_us if start_us - FRAME_US <= at <= end_us]
+    lost_frames, latest_ms = frame_timing(samples_us)
     times_us, *totals_us = np.transpose(seen.busy_us)
     busy, awake = (
         np.ptp(np.interp((start_us, end_us), times_us, total)) / (end_us - start_us) for total in totals_us
     )
-    last_sample_us = max(at for at in seen.samples_us if at <= end_us)
     result_us = next(at for at, lines in seen.screens if at > end_us and lines == seen.screens[-1][1])
+    afterwards_us = [at for at in seen.samples_us if samples_us[-1] <= at < result_us] + [result_us]
     return {
         "lost_frames": lost_frames,
         "cpu_load": round(float(busy), 3),
-        "peak_heap_bytes": seen.peak_heap_bytes,
-        "result_seconds": round((result_us - last_sample_us) / 1e6, 2),
+        "peak_heap_bytes": peak_heap_bytes(seen),
+        "result_seconds": round((result_us - samples_us[-1]) / 1e6, 2),
         "latest_sample_ms": latest_ms,
+        "longest_gap_after_vent_ms": round(float(np.diff(afterwards_us).max()) / 1000),
         "awake_share": round(float(awake), 3),
+        "measuring_heap_bytes": max(weight for at, weight in seen.heap_bytes if start_us <= at <= end_us),
         "measuring_seconds": round((end_us - start_us) / 1e6, 1),
     }
 
 
+def peak_heap_bytes(seen: "Observations") -> int:
+    return max(weight for _, weight in seen.heap_bytes)
+
+
 def difference_mmhg(ours: dict[str, Any], theirs: dict[str, Any]) -> float:
-    """The largest difference between two results' pressures; infinite if they differ in a status or a verdict."""
+    """The largest difference between two results' pressures; infinite if a status or a verdict differs."""
 
     def findings(result: dict[str, Any]) -> object:
         statuses = {site: limb["status"] for site, limb in result["limbs"].items()}

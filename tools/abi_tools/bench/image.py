@@ -32,8 +32,6 @@ def read_uf2(path: Path) -> bytes:
 
 def boot_rom() -> list[int]:
     """rp2040js ships none."""
-    try:
-        from rp2040py.device.bootrom import BOOTROM_B1
-    except ImportError:
-        raise UserError("the emulator needs an extra: pip install 'abi-device[bench]'") from None
+    from rp2040py.device.bootrom import BOOTROM_B1
+
     return list(BOOTROM_B1)

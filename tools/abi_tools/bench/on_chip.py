@@ -75,14 +75,14 @@ def _meza(mmhg: "Array", slow: "Array", fast: "Array") -> "Record":
     return {"beats": len(heights), "pulse_rate": _pulse_rate(pulses)}
 
 
-def time_baseline(sites: list[str], first_frame: int) -> None:
+def time_baseline(sites: list[str]) -> None:
     """One cuff at a time, since four do not fit the heap. Reading and collecting are not timed."""
     slow, fast = _hamming_low_pass(0.1), _hamming_low_pass(20)
+    with open("/frames", "rb") as file:
+        samples = np.frombuffer(file.read(), dtype=np.int16)
     spent_us, limbs = 0, {}
-    for site in sites:
-        with open("/bench/" + site, "rb") as file:
-            file.seek(2 * first_frame)
-            mmhg = np.frombuffer(file.read(), dtype=np.int16) * 0.01
+    for index, site in enumerate(sites):
+        mmhg = samples[index :: len(sites)] * 0.01
         gc.collect()
         started = ticks_us()
         limbs[site] = _meza(mmhg, slow, fast)
@@ -90,27 +90,29 @@ def time_baseline(sites: list[str], first_frame: int) -> None:
     print(json.dumps({"seconds": spent_us / 1e6, "limbs": limbs}))
 
 
-def time_core(module: str, sites: list[str], options: "Record") -> None:
-    """Reading is not timed; the collections that the core's garbage causes are."""
-    make = __import__(module, None, None, ["Analysis"]).Analysis
-    files = [open("/bench/" + site, "rb") for site in sites]
-    column = array("h", [0] * _BLOCK_FRAMES)
-    block = [[0] * len(sites) for _ in range(_BLOCK_FRAMES)]
+def time_core(sites: list[str], options: "Record") -> None:
+    """From the first frame to the verdict. Reading is not timed; collecting and loading modules are."""
+    from abi.clinical.abi import Analysis
+
+    row = array("h", [0] * len(sites))
+    frames = [list(row) for _ in range(_BLOCK_FRAMES)]
     gc.collect()
     started = ticks_us()
-    analysis = make(tuple(sites), options)
+    analysis = Analysis(tuple(sites), options)
+    push = analysis.push
     spent_us = ticks_diff(ticks_us(), started)
-    while block:
-        for index, file in enumerate(files):
-            del block[file.readinto(column) // 2 :]
-            for frame, value in zip(block, column):
-                frame[index] = value
-        started = ticks_us()
-        for frame in block:
-            analysis.push(frame)
-        spent_us += ticks_diff(ticks_us(), started)
+    with open("/frames", "rb") as file:
+        while frames:
+            for count, frame in enumerate(frames):
+                if not file.readinto(row):
+                    del frames[count:]
+                for index in range(len(row)):
+                    frame[index] = row[index]
+            started = ticks_us()
+            for frame in frames:
+                push(frame)
+            spent_us += ticks_diff(ticks_us(), started)
     started = ticks_us()
     for _ in analysis.finish():
         pass
-    finish_us = ticks_diff(ticks_us(), started)
-    print(json.dumps({"seconds": (spent_us + finish_us) / 1e6, "finish_seconds": finish_us / 1e6}))
+    print(json.dumps({"seconds": (spent_us + ticks_diff(ticks_us(), started)) / 1e6}))

@@ -1,0 +1,129 @@
+"""What is done with the emulated device: it is deployed to, and it examines a patient."""
+
+import threading
+from collections.abc import Generator, Iterator
+from typing import Any
+
+from abi.records import calibration
+from abi_tools.analysis.run import complete
+from abi_tools.bench import terminal
+from abi_tools.bench.device import EmulatedDevice, Observations
+from abi_tools.board.deploy import deploy
+from abi_tools.board.link import Link
+from abi_tools.board.recorder import Capture, capture
+from abi_tools.errors import UserError
+from abi_tools.sim import visit
+from abi_tools.sim.nurse import Nurse
+
+_PAINT_S = 1.0
+_RESTART_S = 1.0
+_RESULT_HINTS = ("result.keys", "result.next_test")
+
+
+class _QuietNurse(Nurse):
+    """Goes by the LCD alone, and leaves the USB port to others."""
+
+    def ask(self, request: str, timeout_s: float = 1.0) -> Generator[None, None, None]:
+        yield from ()
+
+
+def deployed(device: EmulatedDevice) -> bytes:
+    """Calibrates a blank board, runs `abi deploy` on it, and returns its flash."""
+    rig = device.rig
+    pairs = zip(rig.profile["cuffs"], rig.sensors)
+    stored = calibration.encode(
+        {calibration.channel_key(cuff): part.true_calibration() for cuff, part in pairs}
+    )
+    device.chip.execute("import os\nos.mkdir('/data')")
+    device.chip.write("/data/" + calibration.FILE_NAME, stored)
+    device.chip.usb_send(b"\x02")  # Out of the raw REPL.
+    with terminal.serve(device.exchange_usb) as port:
+        deploy(port, rig.profile)
+    return device.chip.flash()
+
+
+def stop_firmware(device: EmulatedDevice) -> None:
+    """As a deployment does."""
+    nurse = _nurse(device)
+    complete(nurse.wait_for("home.ready"))
+    complete(nurse.ask("maintenance"))
+    complete(nurse.wait(_RESTART_S))
+
+
+def examine(device: EmulatedDevice, exam: str, paint_s: float = _PAINT_S) -> Observations:
+    """From power-on or the Ready screen until the result stands on the LCD."""
+    for _ in _exam_steps(device, exam, paint_s):
+        pass
+    return device.seen
+
+
+def record(device: EmulatedDevice, exam: str) -> tuple[Observations, Capture]:
+    """The same, with `abi record` on the USB port."""
+    listening = threading.Event()
+    steps = _exam_steps(device, exam, _PAINT_S)
+    failures: list[UserError] = []
+
+    def exchange(sent: bytes) -> tuple[bytes, float]:
+        device.chip.usb_send(sent)
+        try:
+            if not listening.is_set() or next(steps, True):
+                device.step()
+        except UserError as error:
+            failures.append(error)
+            device.chip.usb_to_host += b"\n\n"  # Ends the host's wait for samples.
+        return device.chip.usb_receive(), 0
+
+    complete(_nurse(device).wait_for("home.ready"))
+    try:
+        with terminal.serve(exchange) as port, Link(port, wait_s=30) as link:
+            captured = capture(link, lambda _: listening.set())
+    finally:
+        if failures:
+            raise failures[0]
+    for _ in steps:
+        pass
+    return device.seen, captured
+
+
+def leave_result(device: EmulatedDevice, hurry: bool = True) -> None:
+    """Waits for the paper, and goes back to the Ready screen. In a hurry, the printer's time is skipped."""
+    nurse = _nurse(device)
+    while True:
+        status = complete(nurse.ask("status", 5.0))
+        if status is None or status["alarm"]:
+            raise _stuck(device, status)
+        if not status["printing"]:
+            break
+        device.hurrying = hurry
+        complete(nurse.wait(2.0 if hurry else 5.0))
+        device.hurrying = False
+    complete(nurse.press("stop"))
+
+
+def weigh_when_ready(device: EmulatedDevice) -> int:
+    complete(_nurse(device).wait_for("home.ready"))
+    return device.seen.heap_bytes[-1][1]
+
+
+def _nurse(device: Any, kind: type[Nurse] = Nurse) -> Nurse:
+    """The emulated device has what a nurse uses of a simulation."""
+    return kind(device)
+
+
+def _exam_steps(device: EmulatedDevice, exam: str, paint_s: float) -> Iterator[None]:
+    nurse = _nurse(device, _QuietNurse)
+    device.seen = Observations()
+    for _ in visit.run(nurse, exam):
+        yield
+        if any(map(nurse.sees, _RESULT_HINTS)):
+            yield from nurse.wait(paint_s)
+            return
+        if nurse.sees("alarm.acknowledge"):
+            break
+    raise _stuck(device, complete(_nurse(device).ask("status", 5.0)))
+
+
+def _stuck(device: EmulatedDevice, status: dict[str, Any] | None) -> UserError:
+    screen = " / ".join(line.strip() for line in device.rig.lcd.lines())
+    cause = f" ({status['last_error']})" if status and status["last_error"] else ""
+    return UserError(f"the emulated device did not finish its exam; its screen says: {screen}{cause}")

@@ -1,0 +1,75 @@
+"""`abi bench`: deploy to an emulated RP2040, run exams there, and hold the figures against the targets."""
+
+import argparse
+import json
+import math
+from multiprocessing.pool import ThreadPool
+from pathlib import Path
+
+from abi.exams import EXAMS
+from abi_tools.arguments import within
+from abi_tools.bench import figures
+from abi_tools.bench.image import read_uf2
+from abi_tools.bench.stages import Bench, Figures, simulator_speed
+from abi_tools.errors import UserError
+from abi_tools.sim.patient import PATIENTS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    exams = [name.replace("_", "-") for name in EXAMS if name != "exercise"]  # It has the ABI's protocol.
+    parser.add_argument("--uf2", type=Path, required=True, help="a Pico image of MicroPython with ulab")
+    parser.add_argument("--exam", choices=exams, default="abi")
+    parser.add_argument(
+        "--patient", choices=PATIENTS, default="healthy", metavar="NAME", help=", ".join(PATIENTS)
+    )
+    parser.add_argument(
+        "--exams",
+        type=within(int, 2, 500),
+        default=100,
+        metavar="COUNT",
+        help="how many ABI exams in a row must not grow the heap (default 100)",
+    )
+    parser.add_argument("--quick", action="store_true", help="leave out the long exam and the many exams")
+    parser.add_argument("--out", type=Path, help="default: build/bench.json, or build/bench-EXAM.json")
+
+
+def run(args: argparse.Namespace) -> int:
+    bench = Bench(read_uf2(args.uf2), args.exam.replace("-", "_"), args.patient)
+    out = args.out or Path("build", "bench.json" if args.exam == "abi" else f"bench-{args.exam}.json")
+    out.parent.mkdir(parents=True, exist_ok=True)
+    if out.is_dir():
+        raise UserError(f"{out} is a folder")
+    found: Figures = {"exam": args.exam, "patient": args.patient, "source": "emulated RP2040"}
+    try:
+        _measure(bench, args, found)
+    finally:  # A stage that fails does not cost the figures of the others.
+        if "cpython_difference_mmhg" in found:
+            plain = {key: None if value == math.inf else value for key, value in found.items()}
+            out.write_text(json.dumps(plain, indent=2) + "\n", encoding="utf-8")
+            print(figures.table(found), f"Written to {out}.", sep="\n\n")
+    missed = figures.misses(found)
+    if missed:
+        raise UserError(f"targets missed: {', '.join(missed)}")
+    return 0
+
+
+def _measure(bench: Bench, args: argparse.Namespace, found: Figures) -> None:
+    bench.deploy()
+    with ThreadPool(1) as background:  # Each emulator is a process, so this uses a second core.
+
+        def in_turn() -> None:
+            usual = bench.two_exams()
+            found.update(usual)
+            if args.exam == "abi" and not args.quick:
+                found.update(bench.long_exam(usual))
+
+        pending = background.apply_async(in_turn)
+        recorded, captured = bench.recorded_exam()
+        found.update(recorded)
+        if args.exam == "abi":
+            flash = bench.with_samples(captured.recording)
+            found.update(bench.speedup(captured, flash))
+            if not args.quick:
+                found.update(bench.many_exams(flash, args.exams))
+        pending.get()
+    found.update(simulator_speed())
