@@ -16,7 +16,10 @@ if TYPE_CHECKING:
     Result = dict[str, Any]
 
 # What only `finish` needs stays off the heap until then. Each comes after those that it imports.
-_READING = "core.rhythm core.screening core.timing core.envelope core.wave clinical.estimator clinical.doubt clinical.limb"
+_READING = (
+    "core.rhythm core.screening core.timing core.envelope core.wave "
+    "clinical.estimator clinical.doubt clinical.limb"
+)
 _JUDGING = "clinical.index clinical.verdict clinical.abi_result"
 
 

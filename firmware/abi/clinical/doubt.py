@@ -59,13 +59,14 @@ def is_one_hump(envelope: "Envelope", systolic_mmhg: float, diastolic_mmhg: floa
         return False
     if last > 0 and np.max(heights[:last]) > 0.9:
         return False
-    if diastolic_mmhg < 0.4 * systolic_mmhg and np.min(heights[len(heights) // 2 :]) > 0.4:
+    wide = diastolic_mmhg < min(0.4 * systolic_mmhg, systolic_mmhg - _WIDEST_PLATEAU_MMHG)
+    if wide and np.min(heights[len(heights) // 2 :]) > 0.4:
         return False  # so wide a pulse pressure is believed only where the pulses have clearly faded
     return systolic_mmhg - diastolic_mmhg >= _NARROWEST_MMHG
 
 
 def ends_strong(limb: "Limb", envelope: "Envelope", at_top: bool) -> bool:
-    """One small beat at an end of the trace may be a breath or an early beat. The last two must have faded."""
+    """One small beat at an end of the trace may be a breath or an early beat, so the last two count."""
     ordered = sorted([beat[1:3] for beat in limb.beats], reverse=at_top)
     share = (ordered[0][1] + ordered[1][1]) / (2000 * envelope.amplitude_mmhg)
     return share > (0.75 if at_top else 0.88)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _INFLATED_CMMHG = const(4000)
 _FAINTEST_MMHG = 0.2
 _NOISE_MMHG = 0.6  # a sensor's own noise draws no more than this
+_FRAGMENT_MMHG = const(50)
 _LEAST_LIKENESS = const(60)
 _BEYOND_DOUBT = const(93)
 _FEWEST_STRONG = const(4)
@@ -109,7 +110,7 @@ class Limb:
         yield
         shares = [int(share) for share in (expected * (0.1 / envelope.amplitude_mmhg)).tolist()]
         self.strong = strong = [beat for beat, percent in zip(self.beats, shares) if percent >= 50]
-        if len(strong) < _FEWEST_STRONG or not any([beat.interval_ms for beat in strong]):
+        if len(strong) < _FEWEST_STRONG or not max([beat.interval_ms for beat in strong]):
             return self._why_so_few()
         self.strong_ms = [beat.time_ms for beat in strong]
         yield
@@ -118,7 +119,9 @@ class Limb:
         doubt = yield from doubt_of(self, envelope, expected)
         if envelope.amplitude_mmhg < _FAINTEST_MMHG:
             return "weak_pulse" if doubt < 1 else self._why_so_few()
-        if doubt >= 1 and envelope.amplitude_mmhg < _NOISE_MMHG and not self.clarity > 5 * len(strong):
+        if doubt >= 1 and envelope.top_mmhg - envelope.bottom_mmhg < _FRAGMENT_MMHG:
+            return self._why_so_few()
+        if doubt >= 1 and envelope.amplitude_mmhg < _NOISE_MMHG and self.clarity <= 5 * len(strong):
             return "no_pulse"
         if doubt >= 1 or not _SLOWEST < self.pulse_rate < _FASTEST:
             return "artefact"
@@ -149,7 +152,6 @@ class Limb:
         if sweep.reach_cmmhg() > _ABOVE_ANY_PEAK_CMMHG and not sweep.measures_rising():
             return "cut_short"
         clear = [beat for beat in self._alike(_BEYOND_DOUBT) if beat.height_ummhg > 2000 * _FAINTEST_MMHG]
-        clear = [beat for beat in clear if beat in self.beats]
         if len(clear) < 2:
             return "no_pulse"
         if sweep.measures_rising() or clear[-1] is self.found[-1] and clear[0] is not self.found[0]:

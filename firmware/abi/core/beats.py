@@ -84,7 +84,7 @@ class BeatFinder:
             if rise > self._candidate_rise and at > _FAR and rise > self._threshold(at):
                 self._candidate, self._candidate_rise = at, rise
                 offset_ms = vertex(int(rises[within - 1]), rise, int(rises[within + 1]), SAMPLE_MS)
-                self._candidate_ms = at * SAMPLE_MS + offset_ms + _FIRST_SAMPLE_MS
+                self._candidate_ms = at * SAMPLE_MS + min(offset_ms, SAMPLE_MS // 2 - 1) + _FIRST_SAMPLE_MS
         if self._open_rise and self._end - _FAR - self._open > _LONGEST and not self._candidate_rise:
             yield
             self._close(0)
@@ -190,6 +190,11 @@ class BeatFinder:
                 _shape(lowest),
             )
         )
+
+
+def past_sample_ms(beat: Beat) -> int:
+    """How far its `time_ms` lies past sample LEAD of its shape."""
+    return (beat.time_ms - _FIRST_SAMPLE_MS + SAMPLE_MS // 2) % SAMPLE_MS - SAMPLE_MS // 2
 
 
 def _level(samples: memoryview, length: int, slope: float) -> None:

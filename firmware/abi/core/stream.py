@@ -80,7 +80,7 @@ class Stream:
         earlier += later
         column = 0
         for listener in self._listeners:
-            if listener:
+            if listener is not None:
                 yield
                 yield from listener.feed(blocks[column])
             column += 1

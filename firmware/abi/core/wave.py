@@ -2,7 +2,7 @@
 
 from abi import const
 from abi.core.arrays import floats, median, np, vertex
-from abi.core.beats import LEAD, SHAPE
+from abi.core.beats import LEAD, SHAPE, past_sample_ms
 from abi.core.screening import sum_of
 from abi.core.stream import SAMPLE_MS
 
@@ -27,7 +27,8 @@ class Wave:
         # A half cosine spends 59 % of its rise between 10 and 90 %. The foot and the peak themselves are
         # flat, so noise would move them far.
         self.upstroke_ms = max(1, crest - foot) * SAMPLE_MS / 0.59
-        self.foot_ms = (foot - LEAD) * SAMPLE_MS  # against the beats' own times
+        self._offset_ms = sum([past_sample_ms(beat) for beat in beats]) / len(beats)
+        self.foot_ms = (foot - LEAD) * SAMPLE_MS - self._offset_ms  # against the beats' own times
         # How long the whole rise would take at its steepest.
         self.rise_ms = 2 * SAMPLE_MS / max(0.05, float(np.max(shape[2 : peak + 2] - shape[:peak])))
 
@@ -55,4 +56,5 @@ class Wave:
         )
         sums = [float(np.dot(mine[lag : lag + len(theirs)], theirs)) for lag in range(2 * _MOST_LAG + 1)]
         best = sums.index(max(sums[1:-1]))
-        return (best - _MOST_LAG + vertex(sums[best - 1], sums[best], sums[best + 1], 200) / 200) * SAMPLE_MS
+        samples = best - _MOST_LAG + vertex(sums[best - 1], sums[best], sums[best + 1], 200) / 200
+        return samples * SAMPLE_MS - self._offset_ms + other._offset_ms
