@@ -27,10 +27,12 @@ def record(bedside, path, *later):
 
 def test_analyze_gives_the_devices_own_result_with_its_settings_and_no_secret(path, capsys):
     stored = {"method": "dewi", "systolic_ratio": 0.61, "note": "hunter2"}
-    bedside = Bedside("one_diseased_leg", "pico-3cuff", stored_settings=stored)
+    bedside = Bedside("one_diseased_leg", "pico-3cuff", stored_settings=stored, calibrated=False)
     stall = (20, lambda: bedside.rig.advance(25_000))  # A frame that covers several slots.
     assert record(bedside, path, stall) == 0
-    assert "Left leg: REFER" in capsys.readouterr().out
+    report = capsys.readouterr().out
+    assert "Left leg: REFER" in report
+    assert "NOT CALIBRATED" in report
     on_device = bedside.ask("result")["record"]["result"]
     assert main(["analyze", "--json", str(path)]) == 0
     analysed = json.loads(capsys.readouterr().out)

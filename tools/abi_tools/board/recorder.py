@@ -23,6 +23,7 @@ class Capture:
     """The device's own; None if the exam was cut short."""
     options: dict[str, Any]
     """What the device gave its analysis beside the samples."""
+    uncalibrated: bool = False
 
 
 def capture(link: Link, say: Callable[[str], None]) -> Capture:
@@ -45,9 +46,8 @@ def capture(link: Link, say: Callable[[str], None]) -> Capture:
     if record is None:
         return Capture(recording, None, ending["settings"])
     visit = {key: value for key, value in record["visit"].items() if key != "patient"}
-    return Capture(
-        recording, record["result"], ending["settings"] | visit | {"exam": record["result"]["exam"]}
-    )
+    options = ending["settings"] | visit | {"exam": record["result"]["exam"]}
+    return Capture(recording, record["result"], options, not record["calibrated"])
 
 
 def _change(sample: bytes) -> int:

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from abi_tools.analysis.exams import presentation
+from abi_tools.analysis.text import words
 from abi_tools.board.link import Link, add_port_argument
 from abi_tools.board.recorder import capture
 from abi_tools.errors import UserError
@@ -32,5 +33,7 @@ def run(args: argparse.Namespace) -> int:
     if exam.result is None:
         raise UserError(f"the exam was cut short and has no result; {args.file} holds what there was")
     print("", *presentation(exam.result["exam"]).describe(exam.result), "", sep="\n")
+    if exam.uncalibrated:
+        print(words("uncalibrated", "result"))
     print(f"Saved {args.file}, and {companion}, which `abi analyze` reads with it.")
     return 0

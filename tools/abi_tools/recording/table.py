@@ -80,6 +80,10 @@ def _is_units_row(cells: list[str]) -> bool:
 
 
 def _read_rows(rows: Lines, delimiter: str, width: int, columns: dict[str, Column]) -> Table:
+    grid = _plain_grid(rows, delimiter, width)
+    if grid is not None:
+        arrays = {site: grid[:, column.index] for site, column in columns.items()}
+        return Table(columns, arrays, np.array([at for at, _ in rows]))
     readers = [(column, _time if site == TIME else number) for site, column in columns.items()]
     values: list[list[float]] = [[] for _ in readers]
     line_numbers = []
@@ -106,9 +110,19 @@ def _read_rows(rows: Lines, delimiter: str, width: int, columns: dict[str, Colum
     if stray and len(rows) - len(line_numbers) > min(len(line_numbers), LONGEST_PREAMBLE):
         raise UserError(stray)
     arrays = {site: np.array(column_values) for site, column_values in zip(columns, values)}
-    if ECG in arrays and np.isnan(arrays[ECG]).all():
-        del arrays[ECG]
     return Table(columns, arrays, np.array(line_numbers))
+
+
+def _plain_grid(rows: Lines, delimiter: str, width: int) -> NDArray[np.float64] | None:
+    """A quick way for the usual file, which has a plain number in every cell."""
+    if not rows:
+        return None
+    lines = (line if delimiter == "," else line.replace(",", ".") for _, line in rows)
+    try:
+        grid = np.loadtxt(lines, delimiter=delimiter.strip(" \n") or None, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return grid if grid.shape == (len(rows), width) and np.isfinite(grid).all() else None
 
 
 def _time(cell: str) -> float | None:
