@@ -1,165 +1,138 @@
 """One occluded limb: from the pulses sensed below it to its pressures, or to the reason why not."""
 
 from abi import const
-from abi.clinical.pulse_return import ECG_STRENGTH, OWN, REFERENCE
-from abi.core.arrays import median
+from abi.core.arrays import floats, median, np
 from abi.core.matching import undisturbed
 from abi.core.onset import Pulses
-from abi.core.rhythm import rhythm_of
 from abi.core.triangle import turning_point
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from typing import Any
 
-    from abi.clinical.limb import Limb
-    from abi.clinical.pulse_return import Cuff
-    from abi.core.arrays import Steps
-    from abi.core.beats import Beat
+    from abi.core.arrays import Array, Steps
+    from abi.core.excerpts import Sensed
 
 _FEWEST_BEATS = const(8)
-_LEAST_EVIDENCE = 6.0  # standard errors; the best of all the filters finds up to 5 in noise
-_MOST_DOUBT_MMHG = 7.0
-_MOST_DOUBT_SHARE = 0.07
+_LEAST_EVIDENCE = 5.5  # standard errors; the best of all the filters finds up to 5 in noise
+_MOST_DOUBT_MMHG = 8.5
+_MOST_DOUBT_SHARE = 0.085
 _QUIET_MMHG = const(5)  # the cuff must go this far beyond the last pulse
+_WIDEST_GAP_MMHG = const(22)  # without a heartbeat, where the pulses cease
 _MOST_FLOOR = 0.25
 _NARROWEST_MMHG = const(6)
 _SHORTEST_MS = const(300)
-_FURTHEST_MS = const(300)
-_LEAST_SLOWING_MS = const(20)  # two samples of the recording; the paper found 101 +- 34 ms
+_LEAST_SLOWING_MS = const(15)  # the paper found 101 +- 34 ms
+_AGREE_MMHG = const(10)
 
 
 class Reading:
-    """`limb` is the occluding cuff's own oscillometry. It never gives the systolic, and can only veto it."""
+    """`envelope` is the occluding cuff's own oscillometry. It can veto a systolic, but never gives one."""
 
-    def __init__(self, cuff: "Cuff", limb: "Limb") -> None:
-        self.cuff = cuff
-        self._limb = limb
+    def __init__(self, sensed: "Sensed", envelope: "dict[str, Any]") -> None:
+        self.sensed = sensed
+        self._envelope = envelope
         self.status = "no_pulse"
-        self.rising = cuff.channel.sweeps.latest().measures_rising()
-        self.pulses = Pulses([])
-        self.pulse_rate = 0.0
-        self.transits: "list[tuple[float, int]]" = []  # the cuff's mmHg, and ms over the shortest transit
-        self.timing_reference: "str | None" = None
+        self.pulses: "Pulses | None" = None
+        self.transits: "tuple[Array, Array] | None" = None  # the cuff's mmHg, and ms after the pulse was due
         self.amplitude_mmhg: "float | None" = None
         self.transit_mmhg: "float | None" = None
+        self.diastolic_mmhg: "float | None" = None
 
     def read(self) -> "Steps[None]":
-        if self._limb.status in ("not_inflated", "no_deflation", "sensor_stuck"):
-            self.status = self._limb.status
+        sensed, own_status = self.sensed, self._envelope["status"]
+        if own_status in ("not_inflated", "no_deflation"):
+            self.status = own_status
             return
-        own = yield from self._swept(OWN)
-        reference = yield from self._swept(REFERENCE)
-        for beats in (own, reference) if _worth(own) > _worth(reference) else (reference, own):
-            if self.status in ("no_pulse", "weak_pulse") and len(beats) >= _FEWEST_BEATS:
-                yield from self._read(beats)
-        gate = self.cuff.gate
-        assert gate is not None
-        if gate.slack and self.status != "ok":
-            self.status = "no_sensing_cuff"
+        if sensed.pulse_rate and len(sensed.excerpts.starts_ms) >= _FEWEST_BEATS:
+            excerpts, swings = yield from undisturbed(sensed.excerpts)
+            self.pulses = pulses = Pulses(excerpts)
+            yield from pulses.measure(max(_SHORTEST_MS, int(60000 / sensed.pulse_rate)))
+            yield
+            self.status = self._judge(pulses, swings)
+        if own_status == "sensor_stuck":
+            self.status = own_status
         elif self.status == "ok":
-            yield from self._find_diastolic(reference)
+            yield from self._find_diastolic(pulses)
+        elif sensed.slack:
+            self.status = "no_sensing_cuff"
+        elif self.status == "no_pulse" and own_status != "no_pulse":
+            # The occluding cuff saw something, so the artery is not known to be closed.
+            self.status = own_status if own_status in ("artefact", "cut_short") else "weak_pulse"
 
-    def diastolic_mmhg(self) -> "float | None":
-        """The paper's two ways each stray by 10 mmHg and more, so the envelope's diastolic has a vote."""
-        votes = [mmhg for mmhg in (self.amplitude_mmhg, self.transit_mmhg) if mmhg is not None]
-        if self._limb.status == "ok" and self._limb.diastolic < self.pulses.end_mmhg - _NARROWEST_MMHG:
-            votes.append(self._limb.diastolic)
-        return median(votes) if votes else None
-
-    def _swept(self, clock: int) -> "Steps[list[Beat]]":
-        """A clock's heartbeats during the sweep, in order of time."""
-        sweep = self.cuff.channel.sweeps.latest()
-        first_ms, last_ms = (
-            (sweep.start_ms, sweep.top_ms) if self.rising else (sweep.top_ms - 2000, sweep.low_ms)
-        )
-        assert self.cuff.gate is not None
-        table = self.cuff.gate.tables[clock]
-        beats = []
-        for row in range(len(table)):
-            beat = table[row]
-            backwards_cmmhg_s = -beat.ramp_cmmhg_s if self.rising else beat.ramp_cmmhg_s
-            if first_ms <= beat.time_ms <= last_ms and backwards_cmmhg_s < 300:
-                beats.append(beat)
-            if row % 8 == 7:
-                yield
-        return beats
-
-    def _read(self, beats: "list[Beat]") -> "Steps[None]":
-        usual_strength = _worth(beats)
-        self.pulse_rate = rhythm_of([beat for beat in beats if beat.height_ummhg >= usual_strength])[0]
-        yield
-        self.pulses = Pulses((yield from undisturbed(sorted(beats, key=lambda beat: beat.cuff_cmmhg))))
-        yield from self.pulses.measure(max(_SHORTEST_MS, int(60000 / self.pulse_rate)))
-        self.status = self._judge(self.pulses)
-
-    def _judge(self, pulses: Pulses) -> str:
+    def _judge(self, pulses: Pulses, swings: "list[int]") -> str:
         if pulses.evidence < _LEAST_EVIDENCE:
             return "no_pulse"
         end_mmhg, pressures = pulses.end_mmhg, pulses.pressures_mmhg
-        doubtful = pulses.doubt_mmhg > max(_MOST_DOUBT_MMHG, _MOST_DOUBT_SHARE * end_mmhg)
         ceased = pressures[-2] > end_mmhg and pressures[-1] > end_mmhg + _QUIET_MMHG
         if not ceased or pulses.floor_mmhg > _MOST_FLOOR * pulses.full_mmhg:
             return "started_too_low" if pulses.full_mmhg > 2 * pulses.noise_mmhg else "weak_pulse"
-        if doubtful:
+        if pulses.doubt_mmhg > max(_MOST_DOUBT_MMHG, _MOST_DOUBT_SHARE * end_mmhg):
             return "weak_pulse"
-        return "artefact" if self._lost_touch(pulses) else "ok"
+        if pulses.count < 3 or pressures[pulses.count] - pressures[pulses.count - 1] > _WIDEST_GAP_MMHG:
+            return "artefact"
+        return "artefact" if _lost_the_beat(pulses.count, swings) or self._lost_touch(pulses) else "ok"
 
     def _lost_touch(self, pulses: Pulses) -> bool:
         """The sensing cuff fell silent for a reason of its own: it slipped, or its sensor stuck."""
-        sizes = [
-            size for size, mmhg in zip(pulses.sizes_mmhg, pulses.pressures_mmhg) if mmhg < pulses.end_mmhg
-        ]
-        if len(sizes) < 3:
+        envelope, end_mmhg = self._envelope, pulses.end_mmhg
+        # No artery is shut where the cuff over it shows its largest pulses.
+        if envelope["status"] == "ok" and end_mmhg < 0.85 * envelope["mean"] - _NARROWEST_MMHG:
             return True
+        sizes = pulses.sizes_mmhg[: pulses.count].tolist()
         largest_mmhg = sorted(sizes)[-3]
+        if largest_mmhg < 0.3 * pulses.full_mmhg:
+            return True  # a knock or two, and no pulses
         if largest_mmhg < 6 * pulses.noise_mmhg:
             return False
         if median(sizes[: len(sizes) // 2]) < _MOST_FLOOR * largest_mmhg:
             return True
         # An artery closes by degrees. Behind a stenosis those are few, but then the envelope is no witness.
-        limb = self._limb
         fading = [size for size in sizes[-8:] if 0.15 * largest_mmhg < size < 0.7 * largest_mmhg]
-        return len(fading) < 2 and limb.status == "ok" and limb.mean > pulses.end_mmhg - _NARROWEST_MMHG
+        return (
+            len(fading) < 2 and envelope["status"] == "ok" and envelope["mean"] > end_mmhg - _NARROWEST_MMHG
+        )
 
-    def _find_diastolic(self, reference: "list[Beat]") -> "Steps[None]":
-        pulses = self.pulses
-        count = len([mmhg for mmhg in pulses.pressures_mmhg if mmhg < pulses.end_mmhg])
-        self.amplitude_mmhg = yield from self._turn(pulses.pressures_mmhg[:count], pulses.sizes_mmhg[:count])
-        from_ecg = [beat for beat in reference if beat.height_ummhg == ECG_STRENGTH]
-        if 2 * len(from_ecg) > len(reference):
-            reference, self.timing_reference = from_ecg, "ecg"
-        elif reference:
-            self.timing_reference = self.cuff.reference_site
-        transits = yield from self._transits([beat.time_ms for beat in reference], count)
-        if not transits:
-            return
-        pressures, times_ms = [each[0] for each in transits], [each[1] for each in transits]
-        self.transits = [(mmhg, ms - min(times_ms)) for mmhg, ms in transits]
-        if median(times_ms[-5:]) - median(times_ms[: len(times_ms) // 2 + 1]) >= _LEAST_SLOWING_MS:
-            self.transit_mmhg = yield from self._turn(pressures, [-ms for ms in times_ms])
+    def _find_diastolic(self, pulses: Pulses) -> "Steps[None]":
+        count, end_mmhg = pulses.count, pulses.end_mmhg
+        self.amplitude_mmhg = yield from _turn(
+            pulses.pressures_mmhg[:count], pulses.sizes_mmhg[:count], end_mmhg
+        )
+        clear_mmhg = max(2.5 * pulses.noise_mmhg, 0.1 * pulses.full_mmhg)
+        due_ms, sizes = pulses.excerpts.references_ms, pulses.sizes_mmhg.tolist()
+        timed = [at for at in range(count) if due_ms[at] is not None and sizes[at] > clear_mmhg]
+        yield
+        if timed:
+            late_ms = [pulses.times_ms[at] - due_ms[at] for at in timed]
+            self.transits = floats([pulses.excerpts.cuffs_cmmhg[at] for at in timed]) / 100, floats(late_ms)
+            if median(late_ms[-5:]) - median(late_ms[: len(late_ms) // 3 + 1]) >= _LEAST_SLOWING_MS:
+                self.transit_mmhg = yield from _turn(self.transits[0], self.transits[1] * -1, end_mmhg)
+        self.diastolic_mmhg = self._agreed_diastolic(end_mmhg)
 
-    def _transits(self, references_ms: "list[int]", count: int) -> "Steps[list[tuple[float, int]]]":
-        """Each clear pulse's cuff pressure, and how long after the reference made it due it came."""
-        pulses = self.pulses
-        clear_mmhg = max(3 * pulses.noise_mmhg, 0.1 * pulses.full_mmhg)
-        clear = [at for at in range(count if references_ms else 0) if pulses.sizes_mmhg[at] > clear_mmhg]
-        transits = []
-        nearest, last = 0, len(references_ms) - 1
-        for time_ms, at in sorted([(pulses.times_ms[at], at) for at in clear]):
-            while nearest < last and 2 * time_ms > references_ms[nearest] + references_ms[nearest + 1]:
-                nearest += 1
-            if abs(time_ms - references_ms[nearest]) < _FURTHEST_MS:
-                transits.append((pulses.pressures_mmhg[at], time_ms - references_ms[nearest]))
-            yield
-        return sorted(transits)
-
-    def _turn(self, pressures: "list[float]", values: "Sequence[float]") -> "Steps[float | None]":
-        mmhg = yield from turning_point(pressures, values)
-        end_mmhg = self.pulses.end_mmhg
-        return mmhg if mmhg and 0.3 * end_mmhg < mmhg < 0.9 * end_mmhg else None
+    def _agreed_diastolic(self, end_mmhg: float) -> "float | None":
+        """Either of the paper's ways can stray by 20 mmHg and more, so it counts only near a surer figure."""
+        votes = [mmhg for mmhg in (self.transit_mmhg, self.amplitude_mmhg) if mmhg is not None]
+        envelope = self._envelope
+        if envelope["status"] == "ok" and envelope["diastolic"] < end_mmhg - _NARROWEST_MMHG:
+            votes.insert(0, envelope["diastolic"])
+        elif votes:
+            votes.sort()  # Noise and a late fall both err upwards.
+        agreeing = [mmhg for mmhg in votes if abs(mmhg - votes[0]) <= _AGREE_MMHG]
+        return sum(agreeing) / len(agreeing) if agreeing else None
 
 
-def _worth(beats: "list[Beat]") -> float:
-    """As a clock."""
-    return float(median([beat.height_ummhg for beat in beats] or [0]))
+def _lost_the_beat(count: int, swings: "list[int]") -> bool:
+    """The excerpts swing on beyond the last pulse found: it was the clock that stopped, not the pulses."""
+    beyond = swings[count + 1 : count + 6]
+    if len(beyond) < 3:
+        return False
+    quiet = min(swings[count:])
+    return median(beyond) > 2.5 * quiet and median(beyond) - quiet > 0.4 * (
+        median(swings[:count] or [0]) - quiet
+    )
+
+
+def _turn(pressures: "Array", values: "Array", end_mmhg: float) -> "Steps[float | None]":
+    first = int(np.sum(pressures < 0.2 * end_mmhg))
+    mmhg = yield from turning_point(pressures[first:], values[first:])
+    return mmhg if mmhg and 0.3 * end_mmhg < mmhg < 0.9 * end_mmhg else None

@@ -4,7 +4,6 @@ from abi import const
 from abi.clinical.earlier import higher_arm, keep_referrals
 from abi.clinical.estimator import FORM_FACTOR
 from abi.clinical.index import category_of, index_of, pressure_class
-from abi.clinical.limb import Limb, tenths
 from abi.clinical.return_reading import Reading
 from abi.clinical.verdict import judge_leg
 from abi.core.arrays import floats, np
@@ -13,8 +12,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from abi.clinical.pulse_return import Cuff
     from abi.core.arrays import Steps
+    from abi.core.excerpts import Sensed
+    from abi.core.onset import Pulses
 
     Result = dict[str, Any]
 
@@ -25,38 +25,27 @@ _INDEX_REASONS = {"abnormal": "low_index", "noncompressible": "high_index"}
 
 
 def result_of(
-    cuffs: "dict[str, Cuff]", earlier: "Result | None", readings: "dict[str, Reading]"
+    envelopes: "Result", sensed: "dict[str, Sensed]", earlier: "Result | None", readings: "dict[str, Reading]"
 ) -> "Steps[Result]":
     """Fills `readings` with each limb that has a sensing cuff."""
-    paired = [site for site, cuff in cuffs.items() if cuff.gate]
-    needs_arm = any([site.endswith("_ankle") for site in paired])
-    limbs, envelopes, traces = {}, {}, {}
-    irregular = False
-    for site, cuff in cuffs.items():
-        if paired and not cuff.gate and not cuff.channel.sweeps.latest().measures():
-            continue  # It only kept time.
-        yield from cuff.channel.finder.flush()
-        limb = Limb(cuff.channel)
-        yield from limb.screen()
-        cuff.channel.release()
-        yield from limb.read([])
-        envelopes[site] = envelope = limb.summary()
-        is_arm = site.endswith("_arm")
-        irregular = irregular or (is_arm and limb.status == "ok" and limb.irregular)
-        if cuff.gate:
-            reading = readings[site] = Reading(cuff, limb)
+    needs_arm = any(site.endswith("_ankle") for site in sensed)
+    limbs, traces = {}, {}
+    for site, envelope in envelopes.items():
+        if site in sensed:
+            reading = readings[site] = Reading(sensed[site], envelope)
             yield from reading.read()
             limbs[site] = _summary(reading)
-            if reading.status in ("ok", "started_too_low"):
-                traces[site] = _trace(reading)
-        elif is_arm and needs_arm:
-            limbs[site] = _blank(limb.status, "oscillometric")
+            yield
+            if reading.pulses and reading.status in ("ok", "started_too_low"):
+                traces[site] = _trace(reading.pulses)
+        elif site.endswith("_arm") and needs_arm:
+            limbs[site] = _blank(envelope["status"], "oscillometric")
             limbs[site].update({key: envelope[key] for key in _PRESSURES})
         else:
             limbs[site] = _blank("no_sensing_cuff")
         yield
     # With two cuffs the arm has its turn first, as it has under a Doppler probe.
-    arms = limbs if not earlier or any([site.endswith("_arm") for site in cuffs]) else earlier["limbs"]
+    arms = limbs if not earlier or any(site.endswith("_arm") for site in limbs) else earlier["limbs"]
     arm = higher_arm(arms)
     arm_mmhg = arms[arm]["systolic"] if arm else None
     legs = {}
@@ -71,7 +60,7 @@ def result_of(
         "legs": legs,
         "arm_mmhg": arm_mmhg,
         "arms": {"pressure_class": _class_of(limbs.get(arm or "")), "difference_mmhg": None, "differ": False},
-        "irregular_rhythm": irregular,
+        "irregular_rhythm": any(envelopes[site]["irregular"] for site in limbs if site.endswith("_arm")),
         "traces": traces,
     }
 
@@ -86,33 +75,42 @@ def _blank(status: str, method: str = "pulse_return") -> "Result":
     return summary
 
 
+def _tenths(value: "float | None") -> "float | None":
+    return None if value is None else round(float(value) * 10) / 10
+
+
 def _summary(reading: Reading) -> "Result":
-    summary = _blank(reading.status)
-    if reading.status == "ok":
-        systolic, diastolic = reading.pulses.end_mmhg, reading.diastolic_mmhg()
+    summary, pulses, sensed = _blank(reading.status), reading.pulses, reading.sensed
+    if pulses and reading.status == "ok":
+        systolic, diastolic = pulses.end_mmhg, reading.diastolic_mmhg
         mean = diastolic and diastolic + FORM_FACTOR * (systolic - diastolic)
-        values = (systolic, diastolic, mean, reading.pulse_rate, reading.amplitude_mmhg, reading.transit_mmhg)
-        summary.update({key: tenths(value) for key, value in zip(_PRESSURES + _DETAILS, values)})
-        summary["timing_reference"] = reading.timing_reference
-        summary["direction"] = "inflating" if reading.rising else "deflating"
-    elif reading.status == "started_too_low":
-        summary["above_mmhg"] = tenths(min(reading.pulses.end_mmhg, reading.pulses.pressures_mmhg[-1]))
+        values = (systolic, diastolic, mean, sensed.pulse_rate, reading.amplitude_mmhg, reading.transit_mmhg)
+        summary.update({key: _tenths(value) for key, value in zip(_PRESSURES + _DETAILS, values)})
+        summary["timing_reference"] = sensed.timed_by
+        summary["direction"] = "inflating" if sensed.rising else "deflating"
+    elif pulses and reading.status == "started_too_low":
+        summary["above_mmhg"] = _tenths(min(pulses.end_mmhg, pulses.pressures_mmhg[-1]))
     return summary
 
 
-def _trace(reading: Reading) -> "Result":
+def _trace(pulses: "Pulses") -> "Result":
     """The sensed pulses in hundredths of a mmHg, from the occluding cuff's highest pressure down."""
-    pressures = reading.pulses.pressures_mmhg
+    pressures = pulses.pressures_mmhg
     where = (
         floats(range(_TRACE_POINTS)) * ((pressures[0] - pressures[-1]) / (_TRACE_POINTS - 1)) + pressures[-1]
     )
-    sizes = np.interp(where, floats(pressures), floats(reading.pulses.sizes_mmhg))
+    sizes = np.interp(where, pressures, pulses.sizes_mmhg)
     return {
-        "top_mmhg": tenths(pressures[-1]),
-        "bottom_mmhg": tenths(pressures[0]),
+        "top_mmhg": _tenths(pressures[-1]),
+        "bottom_mmhg": _tenths(pressures[0]),
         "envelope": [max(0, int(100 * size)) for size in sizes.tolist()],
         "wave": [],
     }
+
+
+def _rescaled(envelope: "Result", systolic_mmhg: float) -> "Result":
+    diastolic_mmhg = envelope["diastolic"] * systolic_mmhg / envelope["systolic"]
+    return dict(envelope, systolic=systolic_mmhg, diastolic=diastolic_mmhg)
 
 
 def _leg(
@@ -128,8 +126,9 @@ def _leg(
         if category_of(index_of(ankle.get("above_mmhg", 0), arm_mmhg)) == "noncompressible":
             reasons.append("high_index")
     elif arm_envelope and envelope["status"] == arm_envelope["status"] == "ok":
-        by_return = dict(envelope, systolic=ankle["systolic"]), dict(arm_envelope, systolic=arm_mmhg)
-        reasons = judge_leg(by_return[0], by_return[1], None)["reasons"]
+        reasons = judge_leg(_rescaled(envelope, ankle["systolic"]), _rescaled(arm_envelope, arm_mmhg), None)[
+            "reasons"
+        ]
     elif category in _INDEX_REASONS:
         reasons = [_INDEX_REASONS[category]]
     return {"abi": index, "category": category, "refer": bool(reasons), "reasons": reasons}

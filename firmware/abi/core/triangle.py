@@ -5,8 +5,6 @@ from abi.core.arrays import floats, np
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from abi.core.arrays import Array, Steps
 
 _CONVERSIONS = const(3)
@@ -14,24 +12,24 @@ _FEWEST = const(7)
 _SHORTEST_SIDE = const(3)
 
 
-def smoothed(values: "Sequence[float]") -> "Steps[list[float]]":
-    """A five-point median, then a five-point mean. Both narrow towards the ends, so a slope stays straight."""
-    last = len(values) - 1
-    reaches = [min(2, at, last - at) for at in range(last + 1)]
+def smoothed(values: "Array") -> "Steps[Array]":
+    """A five-point median, then a five-point mean. Each end repeats the median of its three values."""
+    whole = [int(value) for value in (values * (10_000 / (float(np.max(abs(values))) + 1e-6))).tolist()]
+    padded = sorted(whole[:3])[1:2] * 2 + whole + sorted(whole[-3:])[1:2] * 2
     yield
-    medians = [sorted(values[at - reach : at + reach + 1])[reach] for at, reach in enumerate(reaches)]
+    medians = [sorted(padded[at : at + 5])[2] for at in range(len(whole))]
     yield
-    return [sum(medians[at - reach : at + reach + 1]) / (2 * reach + 1) for at, reach in enumerate(reaches)]
+    return np.convolve(floats(medians[:1] * 2 + medians + medians[-1:] * 2), floats([0.2] * 5))[4:-4]
 
 
-def turning_point(pressures: "list[float]", values: "Sequence[float]") -> "Steps[float | None]":
+def turning_point(pressures: "Array", values: "Array") -> "Steps[float | None]":
     """The pressure at which `values` turn down, or None if they show no turn. `pressures` must rise.
 
     The paper counts beats where this takes their pressures, so that a missing beat bends nothing.
     """
     if len(values) < _FEWEST:
         return None
-    x, y = floats(pressures), floats((yield from smoothed(values)))
+    x, y = pressures, (yield from smoothed(values))
     for conversion in range(_CONVERSIONS):
         yield
         if x[-1] - x[0] < 1:
@@ -42,8 +40,8 @@ def turning_point(pressures: "list[float]", values: "Sequence[float]") -> "Steps
             return None
         if conversion < _CONVERSIONS - 1:
             side = max(_SHORTEST_SIDE, min(apex, len(y) - 1 - apex))
-            isosceles = slice(max(0, apex - side), apex + side + 1)
-            x, y = x[isosceles], y[isosceles]
+            first, end = max(0, apex - side), apex + side + 1
+            x, y = x[first:end], y[first:end]
     yield
     centre = float(x[apex])
     rise, left = _line(x[: apex + 1] - centre, y[: apex + 1])

@@ -18,12 +18,12 @@ def offers(record: "Record") -> list[str]:
     earlier = visit["earlier"]
     legs = list(earlier["legs"].values()) + list(result["legs"].values())
     exams = []
-    if "toe" not in earlier["done"] and any([_is_stiff(leg) for leg in legs]):
+    if "toe" not in earlier["done"] and any(_is_stiff(leg) for leg in legs):
         exams.append("toe")
     if next_leg(visit):
         exams.append("pulse_return")
-    undecided = all([leg["category"] in ("normal", "borderline") for leg in legs])
-    if earlier["exam"] == "abi" and undecided and any([_in_doubt(leg) for leg in legs]):
+    undecided = all(leg["category"] in ("normal", "borderline") for leg in legs)
+    if earlier["exam"] == "abi" and undecided and any(_in_doubt(leg) for leg in legs):
         exams.append("exercise")
     return exams
 
@@ -55,7 +55,7 @@ def next_leg(visit: "Record") -> "str | None":
         sides = [side for side in _SIDES if side in legs and _in_doubt(legs[side])]
         sides.sort(key=lambda side: (legs[side]["abi"] or 0, side))
     else:
-        arm_read = any([limb["systolic"] for site, limb in earlier["limbs"].items() if site.endswith("_arm")])
+        arm_read = any(limb["systolic"] for site, limb in earlier["limbs"].items() if site.endswith("_arm"))
         sides = list(_SIDES) if earlier["exam"] == "pulse-return" and arm_read else []
     for side in sides:
         if side not in earlier["done"] and side + "_ankle" not in visit["left_out"]:

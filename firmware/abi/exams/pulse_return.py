@@ -59,7 +59,7 @@ def arranged(offered: "list[Placement]", visit: "Record") -> "list[Placement]":
     ankle = "%s_ankle" % next_leg(visit)
     left_out = visit.get("left_out", ())
     ranked = [
-        (any([site in left_out for site in each]), bool(arm) and ankle not in each, arm not in each, at)
+        (any(site in left_out for site in each), bool(arm) and ankle not in each, arm not in each, at)
         for at, each in enumerate(offered)
         if arm or "right_arm" in each or "left_arm" in each
     ]
@@ -68,12 +68,13 @@ def arranged(offered: "list[Placement]", visit: "Record") -> "list[Placement]":
 
 def analysis(sites: tuple[str, ...], options: "Record") -> "Any":
     from abi.clinical.pulse_return import Analysis
+    from abi.drivers.chip import release_modules
 
-    return Analysis(sites, options)
+    return Analysis(sites, options, release_modules)
 
 
 def run(cycle: "Cycle") -> "Task":
-    followed = cycle.analysis.cuffs
+    followed = cycle.analysis.streaming.cuffs
     limbs = [_Limb(cuff, followed[cuff.site].guide) for cuff in cycle.cuffs if cuff.site in followed]
     for cuff in cycle.cuffs:
         if cuff.site not in followed:
@@ -82,8 +83,8 @@ def run(cycle: "Cycle") -> "Task":
         limb.arms = [arm for arm in limbs if arm is not limb and arm.cuff.site.endswith("_arm")]
     rising = cycle.analysis.inflating
     sweeps = [limb.up() if rising else limb.down() for limb in limbs]
-    while cycle.left_ms > _SPARE_MS and any([_step(sweep) for sweep in sweeps]):
-        measuring = all([limb.measuring for limb in limbs])
+    while cycle.left_ms > _SPARE_MS and any(_step(sweep) for sweep in sweeps):
+        measuring = all(limb.measuring for limb in limbs)
         cycle.phase = "deflate" if measuring else "inflate"
         cycle.progress_percent = max(cycle.progress_percent, min([limb.percent(rising) for limb in limbs]))
         yield from cycle.wait(_GLANCE_MS)

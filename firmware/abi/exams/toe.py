@@ -23,7 +23,7 @@ def arranged(offered: "list[tuple[str | None, ...]]", visit: "Record") -> "list[
     """With one toe cuff, the leg that the first exam measured comes first."""
     sides = visit.get("earlier", {}).get("legs", ())
     return sorted(
-        offered, key=lambda each: (not any([side + "_toe" in each for side in sides]), offered.index(each))
+        offered, key=lambda each: (not any(side + "_toe" in each for side in sides), offered.index(each))
     )
 
 

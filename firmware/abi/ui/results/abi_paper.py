@@ -85,7 +85,7 @@ def visit_advice(paper: "Paper", record: "Record") -> "Task":
             yield from paper.headline(paper.words.text("site." + side), "")
             yield from paper.say("paper_abi.not_repeated")
             yield from earlier_leg(paper, side, record)
-    urgent = any([_is_urgent(leg) for leg in legs.values()])
+    urgent = any(_is_urgent(leg) for leg in legs.values())
     legs.update(result["legs"])
     yield from advice(paper, dict(result, legs=legs), urgent, bool(record.get("falls")))
 
@@ -93,13 +93,13 @@ def visit_advice(paper: "Paper", record: "Record") -> "Task":
 def advice(paper: "Paper", result: "Record", urgent: bool = False, has_fallen: bool = False) -> "Task":
     legs = list(result["legs"].values())
     crisis = result.get("arms", {}).get("pressure_class") == "crisis"
-    if urgent or crisis or any([_is_urgent(leg) for leg in legs]):
+    if urgent or crisis or any(_is_urgent(leg) for leg in legs):
         key = "urgent"
-    elif has_fallen or any([leg["refer"] for leg in legs]):
+    elif has_fallen or any(leg["refer"] for leg in legs):
         key = "refer"
-    elif not legs or any([leg["category"] == "no_reading" for leg in legs]):
+    elif not legs or any(leg["category"] == "no_reading" for leg in legs):
         key = "repeat"
-    elif any([leg["category"] != "normal" for leg in legs]):
+    elif any(leg["category"] != "normal" for leg in legs):
         key = "borderline"
     else:
         key = "clear" if len(legs) == 2 else "one_leg"

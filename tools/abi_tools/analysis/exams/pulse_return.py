@@ -32,7 +32,7 @@ def plot(figure: "Figure", recording: Recording, analysis: Any, result: dict[str
     rows = figure.subplots(max(1, len(result["limbs"])), 3, squeeze=False)
     for (trace, sizes, transits), (site, limb) in zip(rows, result["limbs"].items()):
         reading = analysis.readings.get(site)
-        for column in (site, reading.cuff.sensing_site) if reading else (site,):
+        for column in (site, reading.sensed.site) if reading else (site,):
             trace.plot(recording.time_s, recording.column(column), linewidth=0.8, label=site_name(column))
         outcome = (
             f"{limb['systolic']:.0f} mmHg" if limb["status"] == "ok" else f"no reading ({limb['status']})"
@@ -40,16 +40,16 @@ def plot(figure: "Figure", recording: Recording, analysis: Any, result: dict[str
         trace.set_title(f"{site_name(site)}: {outcome}", loc="left", fontweight="bold")
         trace.set(xlabel="Time (s)", ylabel="Cuff (mmHg)")
         trace.legend(fontsize="x-small")
-        if not reading:
+        if not reading or not reading.pulses:
             sizes.set_axis_off()
             transits.set_axis_off()
             continue
         transits.sharex(sizes)
         pulses = list(zip(reading.pulses.pressures_mmhg, reading.pulses.sizes_mmhg))
         _plot_series(sizes, pulses, "Sensed pulse (mmHg)", limb, "diastolic_amplitude_mmhg")
-        _plot_series(
-            transits, reading.transits, "Change in transit time (ms)", limb, "diastolic_transit_mmhg"
-        )
+        mmhg, late_ms = reading.transits or ((), ())
+        changes = [(at, ms - min(late_ms)) for at, ms in zip(mmhg, late_ms)]
+        _plot_series(transits, changes, "Change in transit time (ms)", limb, "diastolic_transit_mmhg")
 
 
 def _plot_series(
