@@ -87,7 +87,7 @@ def _certificate(path: Path) -> bytes:
     """As DER, since MicroPython on a Pico W reads no PEM."""
     with path.open("rb") as file:
         raw = file.read(_LARGEST_CERTIFICATE_FILE_BYTES)
-    blocks = _PEM.findall(raw)
+    blocks = _PEM.findall(raw.replace(b"\0", b""))  # PowerShell writes UTF-16.
     if blocks[1:]:
         raise UserError(f"{path} holds several certificates; give the broker's authority alone")
     try:

@@ -155,7 +155,8 @@ def test_each_trouble_is_named_and_keeps_the_exam(broker, network, trouble, expe
     if trouble == "password":
         monkeypatch.setenv("ABI_BROKER_PASSWORD", "wrong")
     elif trouble == "authority":
-        trustme.CA().cert_pem.write_to_path(tmp_path / "other.pem")
+        pem = trustme.CA().cert_pem.bytes().decode()
+        (tmp_path / "other.pem").write_text(pem, "utf-16", newline="\r\n")  # As PowerShell saves it.
         more += ["--ca", tmp_path / "other.pem"]
     elif trouble == "unknown name":
         more += ["--broker", "other.clinic.test"]

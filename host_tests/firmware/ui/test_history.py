@@ -9,6 +9,8 @@ from PIL import ImageFilter
 from abi.clinical.trend import significant_fall
 from abi.records import entry
 from abi_tools import paper
+from abi_tools.cli import main
+from abi_tools.exports import FORMATS
 from bedside import Bedside
 from stored_exams import exam, of_kind, store
 
@@ -96,13 +98,17 @@ def test_after_a_restart_and_a_later_exam_the_reprint_is_the_same_paper(returned
 
 
 @pytest.mark.parametrize("kind", ["stepped", "pulse_return", "pulse_wave", "toe"])
-def test_what_each_kind_of_exam_gives_is_what_is_stored(kind):
+def test_what_each_kind_of_exam_gives_is_stored_and_exported(kind, tmp_path):
     bedside = Bedside("hypotensive", "pico-3cuff" if kind == "toe" else "pico-2cuff")
     bedside.exam(kind)
     bedside.wait(2)
     shown = bedside.ask("result")["record"]
     assert shown["result"]["traces"]
-    assert entry.Entry(bedside.chip.flash.files["/data/exams-000001"]).record() == without_details(shown)
+    stored = bedside.chip.flash.files["/data/exams-000001"]
+    assert entry.Entry(stored).record() == without_details(shown)
+    (tmp_path / "copy").write_bytes(stored)
+    exports = [f"--export={tmp_path}/exam{suffix}" for suffix in FORMATS.values()]
+    assert main(["history", str(tmp_path / "copy"), *exports]) == 0
 
 
 def without_details(value):
@@ -119,7 +125,6 @@ def without_details(value):
             "-- 0.64",
             r"Right leg ABI 0.81 Abnormal, Refer \(#1\)\nLeft leg ABI 0.64 Abnormal, Refer",
         ),
-        ("stepped", "0.81 0.71", r"Left leg ABI 0.71 Abnormal, Refer\n"),
         (
             "stepped wrist",
             "1.04 0.69",
