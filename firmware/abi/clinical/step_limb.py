@@ -21,15 +21,15 @@ _NOISY_FLOOR = 0.28  # of the peak: more than beats against a cuff's edge
 _NOISE_SHARE = 0.8  # of the variance of the quietest step
 _WIDEST_GAP_MMHG = const(36)
 _MOST_MISFIT = 0.17
-_CLEARANCE_WIDTHS = 0.15  # a reading nearer the highest step than this may be of a curve that goes on
+_CLEARANCE_WIDTHS = 0.25  # a reading nearer the highest step than this may be of a curve that goes on
 _BELOW_LOWEST_MMHG = const(8)  # how far diastolic may lie below the steps
 _NARROWEST_MMHG = const(12)
 _LOW_END_MMHG = const(45)
 _NEAR_PEAK = 0.75
 # Set on textbook artery models, to take out their differences from the simulated cohort.
 _FLANK_WIDTHS = 1.2
-_WIDTHS_A_SKEW = 0.4
-_USUAL_UPPER_SKEW, _USUAL_LOWER_SKEW = 0.4, 0.7
+_UPPER_WIDTHS_A_SKEW, _USUAL_UPPER_SKEW = 0.55, 0.55
+_LOWER_WIDTHS_A_SKEW, _USUAL_LOWER_SKEW = 0.4, 0.7
 
 
 class StepLimb:
@@ -116,10 +116,9 @@ class StepLimb:
             floats(self.pressures[::-1]),
             floats([step.features[SKEWNESS] for step in self.steps[::-1]]) / SCALE,
         ).tolist()
-        mmhg_a_skew = _WIDTHS_A_SKEW * curve.width
         return (
-            mmhg_a_skew * max(0, min(0.9, upper - middle - _USUAL_UPPER_SKEW)),
-            mmhg_a_skew * max(-0.3, min(0.7, _USUAL_LOWER_SKEW - (middle - lower))),
+            curve.width * _UPPER_WIDTHS_A_SKEW * max(0, min(1.1, upper - middle - _USUAL_UPPER_SKEW)),
+            curve.width * _LOWER_WIDTHS_A_SKEW * max(-0.3, min(0.7, _USUAL_LOWER_SKEW - (middle - lower))),
         )
 
     def read(self, ratios: "Sequence[float]") -> "tuple[str, tuple[float, float] | None]":

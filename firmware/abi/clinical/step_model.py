@@ -14,7 +14,7 @@ DENSITIES_KEY = "step_densities_"
 PAPER_RATIOS = (0.788, 0.546)
 # These two tables are from simulation: `abi study --cohort 91 --seed 1`. A foot is read as an ankle.
 RATIOS = {
-    "arm": (0.57, 0.57),
+    "arm": (0.565, 0.57),
     "wrist": (0.55, 0.57),
     "finger": (0.55, 0.57),
     "ankle": (0.55, 0.57),
