@@ -2,6 +2,7 @@
 
 import pytest
 
+from abi.exams import EXAMS
 from abi.records import settings
 from abi.ui.wording import Wording
 from abi_tools.analysis.run import complete
@@ -122,11 +123,12 @@ def test_the_tutor_says_so_when_the_device_cannot_get_ready(action):
     page.until(lambda: page.view["holds_pressure"])
 
 
-def test_quick_presses_all_count():
-    page = Page()
+@pytest.mark.parametrize("late_s", [0.0, 0.02, 0.04, 0.06, 0.08])
+def test_quick_presses_all_count_and_leave_the_cuffs_in_their_places(late_s):
+    page = Page("pico-3cuff")
     page.expect("home.ready")
-    page.press("up")
-    for _ in range(3):
-        page.session.press("down")
-    page.wait(1.5)
-    assert ">" + page.words.text("menu.toe") in page.screen
+    page.wait(late_s)
+    for button in ["up"] + ["down"] * (EXAMS.index("toe") - 1) + ["start"] * 3:
+        page.session.press(button)
+    page.expect("setup.confirm")
+    assert page.sites == ["right_arm", "right_toe", "left_toe"]

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from abi.types import Record, Steps, Task
 
 _BETWEEN_PRESSES_S = 0.2
+_BEFORE_START_S = 0.6  # The screen that it accepts is painted first, or the cuffs' places could go unseen.
 _READING_S = 1.5
 _GLANCE_S = 0.1
 _SAMPLE_S = 0.015  # Every other frame.
@@ -128,15 +129,17 @@ class Session:
         self._injected: list[str] = []
         self._screen: list[str] = []
         self._cuffs_moved = self._placed_for_this_exam = False
-        self._press_s = self._sample_s = self._glance_s = self._top_mmhg = 0.0
+        self._pressed_s = self._sample_s = self._glance_s = self._top_mmhg = 0.0
         self._described: object = None
         self._notice: str | None = None
 
     def _step(self) -> None:
         simulation = self.simulation
-        if self._presses and simulation.now_s() >= self._press_s:
-            self._press_s = simulation.now_s() + _BETWEEN_PRESSES_S
-            simulation.press(self._presses.pop(0))
+        if self._presses:
+            pause_s = _BEFORE_START_S if self._presses[0] == "start" else _BETWEEN_PRESSES_S
+            if simulation.now_s() >= self._pressed_s + pause_s:
+                self._pressed_s = simulation.now_s()
+                simulation.press(self._presses.pop(0))
         for _ in self._guide or ():
             return
         self._guide = None
@@ -210,10 +213,12 @@ class Session:
             return
         self._screen = lines
         has_walked = rig.patient.traits is not self._resting_traits
-        if lines[0].startswith("1: ") and lines[1].startswith("2: "):
-            self._cuffs_moved = self._placed_for_this_exam = True
+        if lines[0].startswith("1: "):
+            shown = [line[3:].rstrip() for line in lines[: len(rig.circuits)]]
             for tutor in self._tutors:
-                if lines[0][3:].rstrip() in tutor.words.section("site").values():
+                names = list(tutor.words.section("site").values())
+                if all([name in names for name in shown]):  # Else it is half painted, or not her language.
+                    self._cuffs_moved = self._placed_for_this_exam = True
                     tutor.move_cuffs_as_shown()
         elif self._reader_of("service.no_patient"):
             self._cuffs_moved = True
