@@ -42,7 +42,7 @@ def stairs(top=170, bottom=30, step=10, hold_s=5, move_s=0.5, up=False, overshoo
 def heartbeats(count, rate=70, scatter=0.03, echo=0.45, seed=0):
     """From 0 at diastolic to 1 at systolic."""
     rng = np.random.default_rng(seed)
-    onsets_s = np.cumsum(60 / rate * rng.normal(1, scatter, count // 20).clip(0.5, 1.8)) - 3
+    onsets_s = np.cumsum(60 / rate * rng.normal(1, scatter, count // 20 + 9).clip(0.5, 1.8)) - 3
     phase = np.interp(np.arange(count) / RATE_HZ, onsets_s, np.arange(len(onsets_s))) % 1
     lobes = ((1, 0.17, 0.07), (echo, 0.35, 0.1), (0.2, 0.58, 0.12))
     wave = sum(height * np.exp(-(((phase - at) / width) ** 2) / 2) for height, at, width in lobes)

@@ -54,6 +54,7 @@ def test_the_drift_is_the_least_squares_polynomial(interval_ms, degree):
     assert slope == pytest.approx(np.polyfit(time_s, mmhg, 1)[0], abs=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:Covariance")
 @given(st.floats(0.1, 3), st.floats(70, 150), st.floats(14, 28), st.floats(0, 0.15), st.integers(0, 99))
 def test_the_gaussian_crosses_where_scipys_does(height, centre, width, offset, seed):
     truth = (height, centre, width, offset * height)
