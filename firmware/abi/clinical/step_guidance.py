@@ -19,6 +19,7 @@ _CLEAR = const(700)
 
 _PUMP_SETTLED_CMMHG = const(4500)
 _LOWEST_TOP_CMMHG = const(10_000)
+_FAINT_TOP_CMMHG = const(14_500)
 _WIDEST_HALF_CMMHG = const(10_000)  # no envelope reaches further above its peak
 _BEAT_BLOCKS = const(3)
 
@@ -43,9 +44,10 @@ class StepGuide:
                 if self._tallest >= _CLEAR and block - self._strong_block > self._beat_blocks:
                     self._beat_blocks = _BEAT_BLOCKS
                 self._strong_block = block
-        # A tremor does not fade, and must not drive the pump on.
-        if not self.clear_pulse() or level_cmmhg > self._steepest_cmmhg + _WIDEST_HALF_CMMHG:
-            return None
+        if not self.clear_pulse():  # A hold will show whether a faint pulse needs more.
+            return level_cmmhg >= _FAINT_TOP_CMMHG or None
+        if level_cmmhg > self._steepest_cmmhg + _WIDEST_HALF_CMMHG:
+            return None  # a tremor does not fade, and must not drive the pump on
         return level_cmmhg >= _LOWEST_TOP_CMMHG and block - self._strong_block > self._beat_blocks
 
     def end_hold(self) -> None:

@@ -24,7 +24,7 @@ _MOST_MISFIT = 0.17
 _CLEARANCE_WIDTHS = 0.25  # a reading nearer the highest step than this may be of a curve that goes on
 _BELOW_LOWEST_MMHG = const(8)  # how far diastolic may lie below the steps
 _NARROWEST_MMHG = const(12)
-_LOW_END_MMHG = const(45)
+_LOW_END_MMHG = const(55)
 _NEAR_PEAK = 0.75
 # Set on textbook artery models, to take out their differences from the simulated cohort.
 _FLANK_WIDTHS = 1.2
