@@ -5,6 +5,8 @@ import { readSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Chip } from './chip.mjs';
 
+console.warn = () => {}; // rp2040js remarks on registers that it leaves out, such as the second core's.
+
 const chunk = Buffer.alloc(1 << 16);
 
 function receive() {
