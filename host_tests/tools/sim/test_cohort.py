@@ -84,6 +84,7 @@ def test_a_real_artery_keeps_its_rhythm_at_the_patients_pressures(recordings):
     [
         (None, "no .csv file"),
         ("a,b\n1,2\n", "needs the columns"),
+        ("time_s,abp_mmhg,ecg\n0,1,2\n0.008,1,2\n", "sampled at 100 Hz"),
         ("abp_mmhg,ecg\n1,2\n", "no unbroken minute"),
     ],
 )

@@ -17,7 +17,7 @@ _DUMP_OVER_VALVE = 1.5
 def check_air(profile: Profile, findings: Reply) -> Iterator[Finding]:
     cuffs, tested = profile["cuffs"], findings["cuffs"]
     heartbeat = pin_name(profile, profile["heartbeat"])
-    name, site = findings["alarm"] or (None, None)
+    name, site = findings["alarm"] or ("", "")
     if name == "gate_stuck":
         yield Finding(
             "Supply gate", "the pumps run with no heartbeat. Check the 74HC123 and both its MOSFETs"

@@ -197,6 +197,8 @@ def _steadiest_minute(path: Path) -> ArterialTrace:
         pressure_mmhg, ecg_mv = table["abp_mmhg"], np.nan_to_num(table["ecg"])
     except (ValueError, IndexError):
         raise UserError(f"{path}: an arterial recording needs the columns abp_mmhg and ecg") from None
+    if "time_s" in (table.dtype.names or ()) and not np.allclose(np.diff(table["time_s"][:50]), 1 / RATE_HZ):
+        raise UserError(f"{path}: an arterial recording must be sampled at {RATE_HZ} Hz")
     length = _TRACE_S * RATE_HZ
     candidates = []
     for start in range(0, len(pressure_mmhg) - length + 1, length // 6):
