@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 _NARROWEST_MMHG = const(12)
 _WIDEST_GAP_CMMHG = const(3000)
 _BEYOND_MMHG = const(12)
+_STILL_A_PULSE = const(88)  # likeness, in percent
+_TOP_END_CMMHG = const(600)
 _WIDEST_PLATEAU_MMHG = const(80)
 _SHOULDER_POINTS = const(7)  # a real envelope can stay level for this long
 
@@ -66,10 +68,24 @@ def is_one_hump(envelope: "Envelope", systolic_mmhg: float, diastolic_mmhg: floa
 
 
 def ends_strong(limb: "Limb", envelope: "Envelope", at_top: bool) -> bool:
-    """One small beat at an end of the trace may be a breath or an early beat, so the last two count."""
+    """One small beat at an end of the trace may be a breath or an early beat, so several count."""
     ordered = sorted([beat[1:3] for beat in limb.beats], reverse=at_top)
-    share = (ordered[0][1] + ordered[1][1]) / (2000 * envelope.amplitude_mmhg)
-    return share > (0.75 if at_top else 0.88)
+    end = [height for cuff, height in ordered if at_top and cuff > ordered[0][0] - _TOP_END_CMMHG]
+    end = end if len(end) > 2 else [ordered[0][1], ordered[1][1]]
+    return sum(end) / len(end) > (750 if at_top else 880) * envelope.amplitude_mmhg
+
+
+def collapses(limb: "Limb", envelope: "Envelope") -> bool:
+    """An artery's pulses shrink beat by beat. If they stop at their height, the cuff has lost them."""
+    tall_ummhg = int(750 * envelope.amplitude_mmhg)
+    last_ms = max([beat.time_ms for beat in limb.beats if beat.height_ummhg > tall_ummhg] or [0])
+    after = [pair for pair in zip(limb.found, limb.likeness) if pair[0].time_ms > last_ms]
+    while after and after[0][0].height_ummhg > tall_ummhg:
+        after.pop(0)
+    for beat, like in after[1:4]:  # the first may be the beat that was cut
+        if like >= _STILL_A_PULSE or 5 * beat.height_ummhg > 2 * tall_ummhg:
+            return False
+    return len(after) > 1
 
 
 def has_gap(limb: "Limb", systolic_mmhg: float, diastolic_mmhg: float) -> bool:

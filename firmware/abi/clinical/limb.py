@@ -1,7 +1,7 @@
 """One limb: from its beats to a reading, or to the reason why there is none."""
 
 from abi import const
-from abi.clinical.doubt import doubt_of, ends_strong, has_gap, is_everywhere, is_one_hump
+from abi.clinical.doubt import collapses, doubt_of, ends_strong, has_gap, is_everywhere, is_one_hump
 from abi.clinical.estimator import pressures
 from abi.core.arrays import floats, median
 from abi.core.envelope import envelope_of
@@ -58,14 +58,14 @@ class Limb:
         self.quality = 0.0
         self.irregular = False
         self.clarity = 0  # how well it would serve as the other limbs' clock
-        self._likeness = b""  # of each found beat to its neighbours, in percent
+        self.likeness = b""  # of each found beat to its neighbours, in percent
 
     def screen(self) -> "Steps[None]":
         """Judge the beats by what this limb alone shows. After `drop_beats` it unpacks them again."""
         self.found = yield from self.channel.swept_beats()
-        if not self._likeness:
-            self._likeness = bytes([max(0, like) for like in (yield from likenesses(self.found))])
-            self.clarity = sum([like - 90 for like in self._likeness if like > 90])
+        if not self.likeness:
+            self.likeness = bytes([max(0, like) for like in (yield from likenesses(self.found))])
+            self.clarity = sum([like - 90 for like in self.likeness if like > 90])
             yield
             self.clock = Clock(self._alike(_BEYOND_DOUBT))
         yield
@@ -75,11 +75,11 @@ class Limb:
         self.found = self.beats = self.strong = []
 
     def _alike(self, percent: int) -> "list[Beat]":
-        return [beat for beat, like in zip(self.found, self._likeness) if like >= percent]
+        return [beat for beat, like in zip(self.found, self.likeness) if like >= percent]
 
     def strong_likeness(self) -> float:
         strong_ms = set(self.strong_ms)
-        return median([like for beat, like in zip(self.found, self._likeness) if beat.time_ms in strong_ms])
+        return median([like for beat, like in zip(self.found, self.likeness) if beat.time_ms in strong_ms])
 
     def read(self, clock: "Clock | None" = None) -> "Steps[None]":
         """`clock` is another limb's."""
@@ -127,6 +127,9 @@ class Limb:
             return "artefact"
         if swings(*strong[:: len(strong) // 8 + 1]) > _MOST_SWINGS or is_everywhere(envelope):
             return "artefact"
+        yield
+        if collapses(self, envelope):
+            return "no_pulse"
         systolic, diastolic, mean = yield from pressures(envelope)
         if ends_strong(self, envelope, True):
             systolic = None

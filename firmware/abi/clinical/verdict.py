@@ -21,6 +21,7 @@ _INDEX_REASONS = {"abnormal": "low_index", "borderline": "borderline_index", "no
 _SLOW_UPSTROKE_MS = 180
 _DAMPED_MAP_PERCENT = 45
 _WORTH_NAMING = 0.25
+_RACING = 105  # beats a minute
 
 
 def _points(value: float, healthy: float, telling: float, least: float, most: float) -> float:
@@ -32,7 +33,9 @@ def _slowness(ankle: "Summary", other: "Summary") -> float:
     """The steepest slope weighs most, because a late reflected wave can stretch a healthy upstroke."""
     steepest = log(ankle["rise_ms"] / other["rise_ms"])
     whole = max(steepest - 0.2, min(steepest + 0.2, log(ankle["upstroke_ms"] / other["upstroke_ms"])))
-    return _points((steepest + whole) / 2, 0.08, 0.32, -0.4, 1.2)
+    # Enough to refer by itself, unless the pulse races.
+    most = 1.8 if other["pulse_rate"] < _RACING else 1.2
+    return _points((steepest + whole) / 2, 0.08, 0.32, -0.4, most)
 
 
 def _signs(ankle: "Summary", arm: "Summary", other: "Summary | None") -> "list[tuple[str, float]]":
@@ -47,7 +50,7 @@ def _signs(ankle: "Summary", arm: "Summary", other: "Summary | None") -> "list[t
         if delay_ms is not None and other.get("delay_ms") is not None:
             late = max(late, _points(delay_ms - other["delay_ms"], 12, 60, -0.1, 0.7))
     # In a racing pulse the last beat's dicrotic wave runs into the upstroke, and blunts even a healthy one.
-    trust = 1 - _points(arm["pulse_rate"], 105, 190, 0, 0.5)
+    trust = 1 - _points(arm["pulse_rate"], _RACING, 190, 0, 0.5)
     damped = 0.0
     if ankle["map_percent"] >= _DAMPED_MAP_PERCENT:
         damped = _points(ankle["map_percent"] - arm["map_percent"], 4, 22, 0, 0.4)

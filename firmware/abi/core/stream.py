@@ -41,9 +41,8 @@ class Stream:
 
     def push(self, frame: "Sequence[int]") -> None:
         at = self._frames
-        raw = self._raw
         for value in frame:
-            raw[at] = value
+            self._raw[at] = value
             at += _FRAMES
         self._frames += 1
         if self._work or self._frames == _FRAMES:

@@ -71,6 +71,12 @@ def stuck_half_way(rng, air):
     return cuff_mmhg
 
 
+def pulse_lost_half_way(rng, air):
+    cuff_mmhg, at = person(rng, air)
+    lost = at(rng.uniform(0.1, 0.7))
+    return np.r_[cuff_mmhg[:lost], air[lost:] + rng.normal(0, rng.uniform(0.02, 0.08), len(air) - lost)]
+
+
 REASONS = {
     bottle: {"no_pulse"},
     coarse_converter: NOT_A_PULSE,
@@ -83,6 +89,7 @@ REASONS = {
     cut_before_the_peak: {"cut_short"},
     started_well_below_systolic: {"started_too_low"},
     stuck_half_way: {"sensor_stuck"},
+    pulse_lost_half_way: NOT_A_PULSE | {"cut_short"},
 }
 
 

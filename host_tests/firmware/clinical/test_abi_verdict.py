@@ -69,6 +69,7 @@ def test_one_odd_sign_does_not_refer_a_healthy_leg(healthy):
     [
         ({"systolic": 100, "diastolic": 68}, "abnormal", "low_index"),
         ({"systolic": 140, "lag_s": 0.25, "size_mmhg": 1.2}, "normal", "slow_upstroke"),
+        ({"lag_s": 0.3}, "normal", "slow_upstroke"),
         ({"systolic": 142, "diastolic": 112, "lag_s": 0.05, "size_mmhg": 2}, "normal", "damped_pulse"),
         ({"systolic": 135, "lag_s": 0.08, "size_mmhg": 0.8, "delay_s": 0.17}, "normal", "small_pulse"),
     ],
