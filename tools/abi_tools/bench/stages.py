@@ -108,7 +108,7 @@ class Bench:
         weights = []
         with self._device(f"{count} replayed exams", flash) as device:
             device.chip.start(_source("replays.py") + f"\nreplay_for_ever({_PRINT_EVERY_EXAMS})")
-            for _ in range(count):
+            for _ in tqdm(range(count), "Exams", mininterval=10):
                 ward.examine(device, self._exam, paint_s=0)
                 ward.leave_result(device)
                 weights.append(ward.weigh_when_ready(device))
@@ -132,10 +132,9 @@ class Bench:
         rig = Rig(load_profile(DEFAULT_BOARD), make_patient(self._patient), 0)
         device = EmulatedDevice(flash or self._flash, rig)
         layout = "{desc}: {n:.0f} s on the chip [{elapsed}]"
-        with (
-            device.chip,
-            tqdm(desc=task, bar_format=layout, mininterval=1 if sys.stderr.isatty() else 30) as bar,
-        ):
+        with device.chip, tqdm(desc=task, bar_format=layout, miniters=0, mininterval=1, disable=None) as bar:
+            if bar.disable:
+                print(task, file=sys.stderr)
             device.on_step = lambda: bar.update(device.now_s() - bar.n)
             yield device
 

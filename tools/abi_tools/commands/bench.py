@@ -3,8 +3,10 @@
 import argparse
 import json
 import math
+from collections.abc import Callable
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
+from threading import Lock
 
 from abi.exams import EXAMS
 from abi_tools.arguments import within
@@ -37,39 +39,40 @@ def run(args: argparse.Namespace) -> int:
     bench = Bench(read_uf2(args.uf2), args.exam.replace("-", "_"), args.patient)
     out = args.out or Path("build", "bench.json" if args.exam == "abi" else f"bench-{args.exam}.json")
     out.parent.mkdir(parents=True, exist_ok=True)
-    if out.is_dir():
-        raise UserError(f"{out} is a folder")
     found: Figures = {"exam": args.exam, "patient": args.patient, "source": "emulated RP2040"}
-    try:
-        _measure(bench, args, found)
-    finally:  # A stage that fails does not cost the figures of the others.
-        if "cpython_difference_mmhg" in found:
+    writing = Lock()
+
+    def note(more: Figures) -> Figures:
+        """Saves at once, so that a stage that fails does not cost the figures of the others."""
+        with writing:
+            found.update(more)
             plain = {key: None if value == math.inf else value for key, value in found.items()}
             out.write_text(json.dumps(plain, indent=2) + "\n", encoding="utf-8")
-            print(figures.table(found), f"Written to {out}.", sep="\n\n")
+        return more
+
+    note(simulator_speed())
+    _measure(bench, args, note)
+    print(figures.table(found), f"Written to {out}.", sep="\n\n")
     missed = figures.misses(found)
     if missed:
         raise UserError(f"targets missed: {', '.join(missed)}")
     return 0
 
 
-def _measure(bench: Bench, args: argparse.Namespace, found: Figures) -> None:
+def _measure(bench: Bench, args: argparse.Namespace, note: Callable[[Figures], Figures]) -> None:
+    def plain_exams() -> None:
+        usual = note(bench.two_exams())
+        if args.exam == "abi" and not args.quick:
+            note(bench.long_exam(usual))
+
     bench.deploy()
     with ThreadPool(1) as background:  # Each emulator is a process, so this uses a second core.
-
-        def in_turn() -> None:
-            usual = bench.two_exams()
-            found.update(usual)
-            if args.exam == "abi" and not args.quick:
-                found.update(bench.long_exam(usual))
-
-        pending = background.apply_async(in_turn)
+        pending = background.apply_async(plain_exams)
         recorded, captured = bench.recorded_exam()
-        found.update(recorded)
+        note(recorded)
         if args.exam == "abi":
             flash = bench.with_samples(captured.recording)
-            found.update(bench.speedup(captured, flash))
+            note(bench.speedup(captured, flash))
             if not args.quick:
-                found.update(bench.many_exams(flash, args.exams))
+                note(bench.many_exams(flash, args.exams))
         pending.get()
-    found.update(simulator_speed())

@@ -30,7 +30,7 @@ export class Chip {
     this.translator = new Translator(this.memory);
     this.translate = translate;
     this.heap = null;
-    this.bootNanos = this.asleepNanos = this.spinNanos = 0;
+    this.bootNanos = this.asleepNanos = this.spinNanos = this.oversleepNanos = 0;
     this.usbQueue = [];
     this.boot(0);
   }
@@ -146,8 +146,11 @@ export class Chip {
     while (clock.nanos < until) {
       const free = Math.min(until, clock.nextAlarm ? clock.nextAlarm.nanos : until) - clock.nanos;
       if (core.waiting) {
-        this.asleepNanos += free;
-        clock.tick(free);
+        // Time is skipped only in a sleep: in a bus transfer it would be a timeout.
+        const slept = free + this.oversleepNanos;
+        this.oversleepNanos = 0;
+        this.asleepNanos += slept;
+        clock.tick(slept);
         continue;
       }
       if (translate && !core.interruptsUpdated) clock.tick(translator.run(mcu, (free / cycleNanos) | 0) * cycleNanos);

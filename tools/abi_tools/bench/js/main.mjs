@@ -46,7 +46,7 @@ for (;;) {
   for (const [channel, counts] of request.adc ?? []) mcu.adc.channelValues[channel] = counts;
   for (const [port, byte] of request.uart ?? []) mcu.uart[port].feedByte(byte);
   for (const byte of request.usb ?? []) chip.usbQueue.push(byte);
-  if (request.skip_us) mcu.clock.tick(request.skip_us * 1000);
+  chip.oversleepNanos = (request.skip_us ?? 0) * 1000;
   chip.run(request.run_us * 1000);
   answer = { asleep_us: chip.asleepNanos / 1000, spin_us: chip.spinNanos / 1000 };
   if (request.weigh && chip.heap) {
