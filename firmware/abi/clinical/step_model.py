@@ -12,19 +12,12 @@ DENSITIES_KEY = "step_densities_"
 
 # Systolic and diastolic, as shares of the fitted peak. Elbischger's table 2, the mean of both wrists.
 PAPER_RATIOS = (0.788, 0.546)
-# These two tables are from simulation: `abi study --cohort 91 --seed 1`. A foot is read as an ankle.
-RATIOS = {
-    "arm": (0.565, 0.57),
-    "wrist": (0.55, 0.57),
-    "finger": (0.55, 0.57),
-    "ankle": (0.55, 0.57),
-    "toe": (0.55, 0.57),
-}
+# These two tables are from simulation: `abi study --cohort 65 --seed 7`.
+RATIOS = {"arm": (0.574, 0.554), "wrist": (0.562, 0.581), "finger": (0.559, 0.595)}
 # Of the mean SD, log-normal: the median in mmHg and the SD of the logarithm, healthy and then diseased.
-DENSITIES = {
-    "ankle": (0.4, 0.5, 0.15, 0.6),
-    "toe": (0.1, 0.5, 0.05, 0.6),
-}
+DENSITIES = {"ankle": (0.4668, 0.566, 0.1264, 0.812), "toe": (0.1221, 0.519, 0.043, 0.541)}
+# The thresholds that suit healthy legs would lift a narrowed one, which reads too high already.
+_READ_AS = {"ankle": "arm", "foot": "arm", "toe": "finger"}
 _NEVER_CERTAIN = 0.01
 
 
@@ -37,8 +30,9 @@ def ratios_for(site: str, options: "dict[str, Any]") -> "tuple[str, Sequence[flo
     """Where they come from ("paper", "settings" or "simulation"), and the two thresholds."""
     if options.get("step_thresholds") == "paper":
         return "paper", PAPER_RATIOS
-    own = options.get(RATIOS_KEY + part_of(site))
-    return ("settings", own) if own else ("simulation", RATIOS.get(part_of(site), RATIOS["ankle"]))
+    part = part_of(site)
+    own = options.get(RATIOS_KEY + part)
+    return ("settings", own) if own else ("simulation", RATIOS[_READ_AS.get(part, part)])
 
 
 def densities_for(site: str, options: "dict[str, Any]") -> "tuple[str, Sequence[float] | None]":

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.stats import lognorm
 
+from abi.clinical.step_doubt import sd_of
 from abi.core.step_features import FEATURES
 from abi_tools.validation.statistics import roc
 from abi_tools.validation.step_study import DataSet, Ranking, classes
@@ -29,8 +30,8 @@ def _steps(axes: Axes, sets: Sequence[DataSet], ranking: Ranking) -> None:
         sds = defaultdict(list)
         for data in sets:
             if data.means and data.diseased is label:
-                for mmhg, sd in zip(data.limb.pressures, data.limb.sds):
-                    sds[round(mmhg, -1)].append(sd)
+                for mmhg, step in zip(data.limb.pressures, data.limb.steps):
+                    sds[round(mmhg, -1)].append(sd_of(step))
         levels = sorted(sds)
         means, spreads = ([measure(sds[level]) for level in levels] for measure in (np.mean, np.std))
         axes.errorbar(

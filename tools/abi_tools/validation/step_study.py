@@ -38,7 +38,7 @@ class DataSet:
 class Ranking:
     healthy: int
     diseased: int
-    auc: dict[str, float]  # the best feature first
+    auc: dict[str, float]  # the best feature first, and of equals the SD
     lower_in_disease: dict[str, bool]
     correlations: dict[str, dict[str, float]]
     densities: list[float]  # of the mean SD, as the device takes them
@@ -71,15 +71,17 @@ def rank(sets: Sequence[DataSet]) -> Ranking | None:
     if min(len(ill), len(well)) < FEWEST_IN_CLASS:
         return None
     areas = {name: auc(*classes(sets, name)) for name in FEATURES}
+    strengths = {name: max(area, 1 - area) for name, area in areas.items()}
     columns = np.array([np.concatenate(classes(sets, name)) for name in FEATURES])
     with np.errstate(invalid="ignore", divide="ignore"):  # a feature that never varies goes with nothing
         matrix = np.nan_to_num(np.corrcoef(columns)).round(3).tolist()
     return Ranking(
         len(well),
         len(ill),
-        dict(
-            sorted(((name, max(area, 1 - area)) for name, area in areas.items()), key=lambda item: -item[1])
-        ),
+        {
+            name: strengths[name]
+            for name in sorted(FEATURES, key=lambda name: (-strengths[name], name != "sd"))
+        },
         {name: area < 0.5 for name, area in areas.items()},
         {name: dict(zip(FEATURES, row)) for name, row in zip(FEATURES, matrix)},
         _log_normal(well) + _log_normal(ill),
@@ -157,7 +159,7 @@ def _errors(sets: Sequence[DataSet], ratios: Ratios) -> list[Ratios]:
 
 def _scatter(sets: Sequence[DataSet], by_side: dict[str, Ratios]) -> float:
     """The paper's criterion: the sum of both errors' SDs, after averaging each subject's two sides."""
-    errors = defaultdict(list)
+    errors: dict[str, list[Ratios]] = defaultdict(list)
     for data in sets:
         errors[data.subject] += _errors([data], by_side.get(data.side) or _mean(list(by_side.values())))
     means = [_mean(each) for each in errors.values() if each]
