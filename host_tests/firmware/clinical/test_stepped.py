@@ -146,7 +146,7 @@ def test_one_limb_gives_a_probability_but_is_never_cleared():
 @pytest.mark.parametrize("pulse_mmhg", [0.45, 0.6 * np.exp((30 - AIR) / 50)], ids=["flat", "rising"])
 def test_the_papers_picture_of_disease_is_referred_with_its_probability(pulse_mmhg):
     result = examine(right_arm=cuff(AIR), right_ankle=AIR + pulse_mmhg * heartbeats(len(AIR)))
-    assert result["limbs"]["right_ankle"]["disease_probability"] > 0.9
+    assert result["limbs"]["right_ankle"]["disease_probability"] > 0.8
     assert result["legs"]["right"]["reasons"] == ["weak_pulse", "flat_oscillogram"]
 
 

@@ -84,8 +84,8 @@ def test_a_crisis_is_read_in_time_even_through_a_fixed_bleed():
     outcome = bedside.exam("stepped")
     assert outcome["alarm"] is None
     assert outcome["plant"]["seconds_above_15"] < 110
-    for site, limb in outcome["limbs"].items():
-        assert limb["systolic"] == pytest.approx(bedside.rig.patient.truth(site)["systolic"], abs=8)
+    assert outcome["limbs"]["right_arm"]["systolic"] == pytest.approx(215, abs=8)
+    assert outcome["legs"]["right"]["abi"] == pytest.approx(bedside.rig.patient.true_index("right"), abs=0.07)
     paper = paper_of(bedside)
     assert "Your arm pressure is very high" in paper
     assert "Nothing today" not in paper

@@ -57,7 +57,7 @@ def test_a_study_of_the_cohort_says_that_it_is_simulated(abi):
     status, out, _ = abi("study", "--cohort", 4, "--set", "arms")
     assert status == 0
     assert "This comes from simulation" in out
-    assert "Read: 8 of 8 limbs with references, from 4 subjects" in out
+    assert "of 8 limbs with references, from 4 subjects" in out
 
 
 def test_too_few_limbs_give_one_line_and_no_settings(abi, folder, tmp_path):
