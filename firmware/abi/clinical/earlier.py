@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 # After exercise a fall beyond either is abnormal (ACC/AHA; unconfirmed against its source).
 EXERCISE_INDEX_FALL_PERCENT = 20
 EXERCISE_ANKLE_FALL_MMHG = 30
+_URGENT_BELOW = 0.5  # NICE: no compression, and urgent referral.
 
 
 def digest(result: "Result") -> "Result":
@@ -26,6 +27,23 @@ def higher_arm(limbs: "Result") -> "str | None":
     """Of those that gave a reading."""
     read = [site for site in sorted(limbs) if site.endswith("_arm") and limbs[site]["systolic"]]
     return max(read, key=lambda site: limbs[site]["systolic"]) if read else None
+
+
+def is_urgent(leg: "Result") -> bool:
+    """The limit is for an ankle at rest."""
+    at_rest = leg["abi"] is not None and "index_fall_percent" not in leg
+    return bool(leg.get("urgent")) or "no_pulse" in leg["reasons"] or (at_rest and leg["abi"] < _URGENT_BELOW)
+
+
+def with_findings(first: "Result", legs: "Result") -> "Result":
+    """The first exam's legs, and whatever a follow-up has found in them since."""
+    first = dict(first)
+    for side, leg in legs.items():
+        if leg["refer"]:
+            known = first.get(side) or {"abi": None, "category": "no_reading", "reasons": []}
+            reasons = known["reasons"] or ["referred_earlier"]
+            first[side] = dict(known, refer=True, reasons=reasons, urgent=is_urgent(known) or is_urgent(leg))
+    return first
 
 
 def keep_referrals(legs: "Result", earlier: "Result | None") -> None:

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     Result = dict[str, Any]
 
 # One module a frame, each after those that it imports.
-_ENVELOPES = "core.screening core.envelope core.wave clinical.estimator clinical.doubt clinical.limb"
+_ENVELOPES = (
+    "core.screening core.timing core.envelope core.wave clinical.estimator clinical.doubt clinical.limb"
+)
 _PULSES = "core.matching core.onset core.triangle clinical.return_reading clinical.index clinical.verdict"
 
 

@@ -126,9 +126,10 @@ def _leg(
         if category_of(index_of(ankle.get("above_mmhg", 0), arm_mmhg)) == "noncompressible":
             reasons.append("high_index")
     elif arm_envelope and envelope["status"] == arm_envelope["status"] == "ok":
-        reasons = judge_leg(_rescaled(envelope, ankle["systolic"]), _rescaled(arm_envelope, arm_mmhg), None)[
-            "reasons"
-        ]
+        limbs = _rescaled(envelope, ankle["systolic"]), _rescaled(arm_envelope, arm_mmhg)
+        reasons = judge_leg(limbs[0], limbs[1], None)["reasons"]
     elif category in _INDEX_REASONS:
         reasons = [_INDEX_REASONS[category]]
+    elif arm_envelope and arm_envelope["status"] == "ok" and envelope["status"] in ("weak_pulse", "no_pulse"):
+        reasons = ["small_pulse"]
     return {"abi": index, "category": category, "refer": bool(reasons), "reasons": reasons}

@@ -12,6 +12,11 @@ if TYPE_CHECKING:
 
     Result = dict[str, Any]
 
+# A damped toe reads up to 0.1 too high. These were set on simulated patients only.
+_UNSURE_UP_TO = 0.805
+_SLOWER, _FAR_SLOWER = 1.1, 1.7  # the toe's upstroke over the arm's
+_RACING = 105  # beats a minute, from which even a healthy upstroke is blunt
+
 
 class Analysis(abi.Analysis):
     def __init__(self, sites: "tuple[str, ...]", options: "Result") -> None:
@@ -42,4 +47,13 @@ def _leg(toe: "Result", arm: "Result | None") -> "Result":
         category = "abnormal" if index < TOE_ABNORMAL_UP_TO + 0.005 else "normal"
         if category == "abnormal":
             reasons.append("low_toe_index")
+        elif _is_slow(toe, arm, index):
+            reasons.append("slow_upstroke")
     return {"abi": None, "tbi": index, "category": category, "refer": bool(reasons), "reasons": reasons}
+
+
+def _is_slow(toe: "Result", arm: "Result", index: float) -> bool:
+    slowness = toe["upstroke_ms"] / arm["upstroke_ms"]
+    if index < _UNSURE_UP_TO:
+        return bool(slowness > _SLOWER)
+    return bool(slowness > _FAR_SLOWER and arm["pulse_rate"] < _RACING)

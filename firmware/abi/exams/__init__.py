@@ -4,6 +4,7 @@ ASKS         the patient's details that it can use, and "inflating" if it can me
 USES         optional: ("ecg",) if it wants the ECG channel of a board that has one
 placements   (the board's sites, whether its valves are proportional) -> each way to place the cuffs,
              as one site or None a cuff; none at all if this board cannot do the exam
+TOO_FEW_CUFFS  optional: by a board's number of cuffs, the placement screen that says what it must do without
 arranged     optional: (placements, visit) -> those that suit this visit, the best first
 analysis     (sites, options) -> the object that turns frames into a result
 run          (cycle) -> the protocol, as a generator

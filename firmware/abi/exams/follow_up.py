@@ -1,6 +1,6 @@
 """Which exams a result calls for next, and what they may know of it."""
 
-from abi.clinical.earlier import digest
+from abi.clinical.earlier import digest, with_findings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 _SIDES = ("right", "left")
 
 
-def offers(record: "Record") -> list[str]:
+def offers(record: "Record", proportional: bool) -> list[str]:
     """The most useful first. Exercise comes last, because no resting exam can follow it."""
     result = record["result"]
     if result["exam"] not in ("abi", "pulse-return", "toe"):
@@ -18,12 +18,12 @@ def offers(record: "Record") -> list[str]:
     earlier = visit["earlier"]
     legs = list(earlier["legs"].values()) + list(result["legs"].values())
     exams = []
-    if "toe" not in earlier["done"] and any(_is_stiff(leg) for leg in legs):
+    if proportional and "toe" not in earlier["done"] and any(_is_stiff(leg) for leg in legs):
         exams.append("toe")
     if next_leg(visit):
         exams.append("pulse_return")
-    undecided = all(leg["category"] in ("normal", "borderline") for leg in legs)
-    if earlier["exam"] == "abi" and undecided and any(_in_doubt(leg) for leg in legs):
+    may_walk = earlier["exam"] == "abi" and not earlier.get("crisis") and not earlier.get("decided")
+    if may_walk and any(_in_doubt(leg) for leg in legs):
         exams.append("exercise")
     return exams
 
@@ -37,9 +37,19 @@ def visit_after(record: "Record") -> "Record":
     visit["left_out"] = list(visit.get("left_out", ()))
     earlier = dict(visit.get("earlier") or dict(digest(result), number=record["number"], done=[]))
     if earlier["exam"] == result["exam"] == "pulse-return":  # It takes a limb or a side at a time.
-        for key in ("limbs", "legs"):
-            earlier[key] = dict(earlier[key], **digest(result)[key])
+        now = digest(result)
+        legs = {side: dict(leg, number=record["number"]) for side, leg in now["legs"].items()}
+        earlier["limbs"], earlier["legs"] = (
+            dict(now["limbs"], **earlier["limbs"]),
+            dict(legs, **earlier["legs"]),
+        )
+    if "earlier" in visit:
+        earlier["legs"] = with_findings(earlier["legs"], result["legs"])
+    if result.get("arms", {}).get("pressure_class") == "crisis":
+        earlier["crisis"] = True
     done = list(result["legs"]) if result["exam"] == "pulse-return" else [result["exam"]]
+    if any(leg["category"] not in ("normal", "borderline") for leg in result["legs"].values()):
+        earlier["decided"] = True  # Exercise would add nothing.
     earlier["done"] = earlier["done"] + done
     visit["earlier"] = earlier
     return visit

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 ASKS = ("inflating",)
 USES = ("ecg",)
+TOO_FEW_CUFFS = {2: "setup.move_in_turns", 3: "setup.move_no_wrist"}
 
 _SENSING_CMMHG = const(4000)
 _FILL_CMMHG_S = const(1500)
@@ -35,7 +36,7 @@ _GLANCE_MS = const(100)
 
 
 def placements(sites: tuple[str, ...], proportional: bool) -> "list[Placement]":
-    """Four cuffs take an arm and a leg. With three, the arm has none to sense; with two, each has its turn."""
+    """Four cuffs take an arm and a leg. With three, the arm has none to sense; with two, they take turns."""
     sides = ("right", "left")
     if len(sites) == 2:
         return [

@@ -13,6 +13,8 @@ run = abi.run
 
 
 def placements(sites: tuple[str, ...], proportional: bool) -> "list[tuple[str | None, ...]]":
+    if not proportional:  # A fixed bleed that suits an arm empties a toe's cuff in five beats.
+        return []
     if len(sites) > 2:
         return [tuple(site.replace("ankle", "toe") for site in sites)]
     arm = [site for site in sites if site.endswith("_arm")][0]

@@ -32,7 +32,11 @@ def run(device: "Device", exam_name: str, visit: "Record") -> "Steps[Placement |
     if not offered:
         yield from confirm(device, "setup.board_cannot")
         return None
-    placement = yield from _choose_placement(device, offered, usual)
+    placement: "Placement | None" = usual
+    if offered != [usual]:
+        key = "setup.move" if offered[1:] else "setup.move_one"
+        key = getattr(exam, "TOO_FEW_CUFFS", {}).get(len(usual), key)
+        placement = yield from _choose_placement(device, offered, key)
     if placement is None:
         return None
     device.state = "confirm"
@@ -55,12 +59,8 @@ def _limb_of(site: str) -> str:
     return side + ("_arm" if part in ("arm", "wrist", "finger") else "_ankle")
 
 
-def _choose_placement(
-    device: "Device", offered: "list[Placement]", usual: "Placement"
-) -> "Steps[Placement | None]":
-    if offered == [usual]:
-        return usual
-    if not (yield from confirm(device, "setup.move" if offered[1:] else "setup.move_one")):
+def _choose_placement(device: "Device", offered: "list[Placement]", key: str) -> "Steps[Placement | None]":
+    if not (yield from confirm(device, key)):
         return None
     words = device.words
     index = 0

@@ -20,7 +20,7 @@ def run(device: "Device", visit: "Record") -> "Steps[str | None]":
     record = device.record
     assert record is not None
     device.state = "result"
-    offers = follow_up.offers(record)
+    offers = follow_up.offers(record, device.profile["valves"] == "proportional")
     pressed = yield from browse(device, record, bool(offers))
     device.result_on_screen = False
     if pressed == START and offers:

@@ -2,6 +2,7 @@
 
 from abi import const
 from abi.clinical import index as limits
+from abi.clinical.earlier import is_urgent
 from abi.drivers.escpos import BOLD, DOTS, ROW_BYTES
 from abi.ui.paper import bars, curve, fill, picture
 from abi.ui.results import common
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
     from abi.types import Record, Task
     from abi.ui.paper import Paper
 
-_URGENT_BELOW = 0.5  # NICE: no compression, and urgent referral.
 _EDGES = {
     "ABI": (limits.ABNORMAL_UP_TO, limits.NORMAL_FROM, limits.NORMAL_UP_TO),
     "TBI": (limits.TOE_ABNORMAL_UP_TO, limits.TOE_ABNORMAL_UP_TO, 2.0),
@@ -61,7 +61,7 @@ def earlier_leg(paper: "Paper", side: str, record: "Record") -> "Task":
     earlier = record["visit"].get("earlier")
     if earlier and side in earlier["legs"]:
         leg = earlier["legs"][side]
-        name = paper.words.text("paper_abi.earlier", number=earlier["number"] or "-")
+        name = paper.words.text("paper_abi.earlier", number=leg.get("number", earlier["number"]) or "-")
         yield from paper.gap()
         yield from paper.row(name, "ABI " + common.index_text(leg["abi"]), BOLD)
         yield from paper.say("paper_verdict." + common.verdict(leg))
@@ -79,13 +79,14 @@ def scale(paper: "Paper", index: float, edges: tuple[float, float, float]) -> "T
 def visit_advice(paper: "Paper", record: "Record") -> "Task":
     """A follow-up of one leg must not pass over what the first exam found in the other."""
     result = record["result"]
-    legs = dict(record["visit"].get("earlier", {}).get("legs", {}))
+    earlier = record["visit"].get("earlier", {})
+    legs = dict(earlier.get("legs", {}))
     for side in common.sides({"legs": legs}):
         if side not in result["legs"]:
             yield from paper.headline(paper.words.text("site." + side), "")
             yield from paper.say("paper_abi.not_repeated")
             yield from earlier_leg(paper, side, record)
-    urgent = any(_is_urgent(leg) for leg in legs.values())
+    urgent = earlier.get("crisis") or any(is_urgent(leg) for leg in legs.values())
     legs.update(result["legs"])
     yield from advice(paper, dict(result, legs=legs), urgent, bool(record.get("falls")))
 
@@ -93,7 +94,7 @@ def visit_advice(paper: "Paper", record: "Record") -> "Task":
 def advice(paper: "Paper", result: "Record", urgent: bool = False, has_fallen: bool = False) -> "Task":
     legs = list(result["legs"].values())
     crisis = result.get("arms", {}).get("pressure_class") == "crisis"
-    if urgent or crisis or any(_is_urgent(leg) for leg in legs):
+    if urgent or crisis or any(is_urgent(leg) for leg in legs):
         key = "urgent"
     elif has_fallen or any(leg["refer"] for leg in legs):
         key = "refer"
@@ -106,12 +107,6 @@ def advice(paper: "Paper", result: "Record", urgent: bool = False, has_fallen: b
     yield from paper.heading("paper_abi.what_to_do")
     yield from paper.say("paper_abi." + key)
     yield from paper.say("paper_abi.warning_signs")
-
-
-def _is_urgent(leg: "Record") -> bool:
-    """The limit is for an ankle at rest."""
-    at_rest = leg["abi"] is not None and "index_fall_percent" not in leg
-    return "no_pulse" in leg["reasons"] or (at_rest and leg["abi"] < _URGENT_BELOW)
 
 
 def pressures(paper: "Paper", result: "Record") -> "Task":

@@ -10,8 +10,13 @@ if TYPE_CHECKING:
 
 def pages(words: "Wording", record: "Record") -> list[list[str]]:
     result = record["result"]
-    first = abi_screens.leg_lines(words, result)
-    for site in common.sites(result):
+    earlier = record["visit"].get("earlier", {}).get("legs", {})
+    # A good leg on the screen must not hide the other, which was referred.
+    others = {side: leg for side, leg in earlier.items() if leg["refer"] and side not in result["legs"]}
+    first = abi_screens.leg_lines(words, {"legs": dict(others, **result["legs"])})
+    for site in common.sites(result)[:: -1 if len(first) > 1 else 1]:
         first.append("%-6s %s" % (words.text("short." + site), common.pressure_text(result["limbs"][site])))
+    if not result["legs"]:
+        first += words.lines("result.arm_only")
     screens = [first[:3]] + abi_screens.reason_pages(words, result) + abi_screens.earlier_pages(words, record)
     return screens + abi_screens.arm_pages(words, result) + abi_screens.limb_pages(words, result)
