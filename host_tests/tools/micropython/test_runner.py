@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from abi.clinical.codes import METHODS
@@ -82,8 +84,9 @@ def test_the_runtimes_agree_on_a_simulated_exam(runtime, method):
     assert_agree(runtime, recording, "simulated", method)
 
 
-def test_the_runtimes_agree_on_every_real_recording(runtime, recordings):
+def test_the_runtimes_agree_on_real_recordings(runtime, recordings):
+    """On every one under CI=true; else on a sixth, to keep `make test` quick."""
     paths = sorted((recordings / "cuff").glob("*/*.csv"))
     assert paths
-    for path in paths:
+    for path in paths[:: 1 if os.environ.get("CI") else 6]:
         assert_agree(runtime, read_recording(path), path.name)
