@@ -217,7 +217,7 @@ class Session:
             shown = [line[3:].rstrip() for line in lines[: len(rig.circuits)]]
             for tutor in self._tutors:
                 names = list(tutor.words.section("site").values())
-                if all([name in names for name in shown]):  # Else it is half painted, or not her language.
+                if all(name in names for name in shown):  # Else it is half painted, or not her language.
                     self._cuffs_moved = self._placed_for_this_exam = True
                     tutor.move_cuffs_as_shown()
         elif self._reader_of("service.no_patient"):
