@@ -73,16 +73,20 @@ def sensor_jump(supervisor: "Supervisor", frame: "Frame") -> "str | None":
 
 def sensor_twins(supervisor: "Supervisor", frame: "Frame") -> "str | None":
     """Two inputs bridged together would give an index of 1.00 for any leg."""
-    for first, second in supervisor.neighbours:
-        watch = supervisor.watches[second]
-        if abs(frame.ratios[first] - frame.ratios[second]) > limits.TWIN_RATIO:
-            watch.twin_frames = 0
-        elif frame.cmmhg[second] > limits.VENTED_CMMHG and watch.cuff.is_moving():
-            watch.twin_frames += 1
-            if watch.twin_frames > limits.TWIN_FRAMES:
-                supervisor.suspect = second
-                return "sensor_implausible"
+    for pair in range(len(supervisor.neighbours)):  # An iterator would make each call allocate.
+        if _alike_for_long(supervisor, frame, supervisor.neighbours[pair]):
+            supervisor.suspect = supervisor.neighbours[pair][1]
+            return "sensor_implausible"
     return None
+
+
+def _alike_for_long(supervisor: "Supervisor", frame: "Frame", pair: tuple[int, int]) -> bool:
+    watch = supervisor.watches[pair[1]]
+    if abs(frame.ratios[pair[0]] - frame.ratios[pair[1]]) > limits.TWIN_RATIO:
+        watch.twin_frames = 0
+    elif watch.cuff.cmmhg > limits.VENTED_CMMHG and watch.cuff.is_moving():
+        watch.twin_frames += 1
+    return watch.twin_frames > limits.TWIN_FRAMES
 
 
 def lost_frames(supervisor: "Supervisor", frame: "Frame") -> "str | None":

@@ -32,7 +32,7 @@ class Console:
                 self._line.append(byte)
         return None
 
-    def write_some(self, data: bytes, start: int, most_bytes: int) -> int:
+    def write_some(self, data: "bytes | bytearray", start: int, most_bytes: int) -> int:
         """Write from `start` and return where to go on. Byte by byte, since "ready" promises room for one."""
         end = min(len(data), start + most_bytes)
         while start < end and _is_ready(self._writable):
