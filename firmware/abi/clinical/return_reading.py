@@ -21,6 +21,7 @@ _QUIET_MMHG = const(5)  # the cuff must go this far beyond the last pulse
 _WIDEST_GAP_MMHG = const(22)  # without a heartbeat, where the pulses cease
 _MOST_FLOOR = 0.25
 _NARROWEST_MMHG = const(6)
+_WITNESS_MMHG = 1.0
 _SHORTEST_MS = const(300)
 _LEAST_SLOWING_MS = const(15)  # the paper found 101 +- 34 ms
 _AGREE_MMHG = const(10)
@@ -76,7 +77,11 @@ class Reading:
     def _lost_touch(self, pulses: Pulses) -> bool:
         """The sensing cuff fell silent for a reason of its own: it slipped, or its sensor stuck."""
         envelope, end_mmhg = self._envelope, pulses.end_mmhg
-        # No artery is shut where the cuff over it shows its largest pulses.
+        # Only a large envelope is a witness: behind a stenosis it reads far too high.
+        witness = envelope["status"] == "ok" and envelope["amplitude_mmhg"] >= _WITNESS_MMHG
+        short_mmhg = envelope["systolic"] - end_mmhg if witness else 0
+        if short_mmhg > max(22, 0.17 * end_mmhg):
+            return True
         if envelope["status"] == "ok" and end_mmhg < 0.85 * envelope["mean"] - _NARROWEST_MMHG:
             return True
         sizes = pulses.sizes_mmhg[: pulses.count].tolist()
@@ -87,11 +92,9 @@ class Reading:
             return False
         if median(sizes[: len(sizes) // 2]) < _MOST_FLOOR * largest_mmhg:
             return True
-        # An artery closes by degrees. Behind a stenosis those are few, but then the envelope is no witness.
-        fading = [size for size in sizes[-8:] if 0.15 * largest_mmhg < size < 0.7 * largest_mmhg]
-        return (
-            len(fading) < 2 and envelope["status"] == "ok" and envelope["mean"] > end_mmhg - _NARROWEST_MMHG
-        )
+        # An artery closes by degrees, unless the limb drains between beats.
+        fading = [size for size in sizes[-8:] if 0.1 * largest_mmhg < size < 0.4 * largest_mmhg]
+        return len(fading) < 2 and short_mmhg > 14
 
     def _find_diastolic(self, pulses: Pulses) -> "Steps[None]":
         count, end_mmhg = pulses.count, pulses.end_mmhg

@@ -85,6 +85,7 @@ class Regulator:
         if mode != self.mode:
             self.hold()
             self.mode, self._effort, self._ramp_ms = mode, first_permille * _SCALE, 0
+            self._stepped_at_cmmhg = self.cmmhg  # Not where the last cycle left it.
         self._target_cmmhg, self._rate_cmmhg_s = target_cmmhg, rate_cmmhg_s
 
     def _adjust(self, behind_cmmhg: int, gain: int, lowest_permille: int) -> int:

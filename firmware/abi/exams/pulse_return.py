@@ -84,7 +84,7 @@ def run(cycle: "Cycle") -> "Task":
         limb.arms = [arm for arm in limbs if arm is not limb and arm.cuff.site.endswith("_arm")]
     rising = cycle.analysis.inflating
     sweeps = [limb.up() if rising else limb.down() for limb in limbs]
-    while cycle.left_ms > _SPARE_MS and any(_step(sweep) for sweep in sweeps):
+    while cycle.left_ms > _SPARE_MS and sum([_step(sweep) for sweep in sweeps]):  # Every limb takes its step.
         measuring = all(limb.measuring for limb in limbs)
         cycle.phase = "deflate" if measuring else "inflate"
         cycle.progress_percent = max(cycle.progress_percent, min([limb.percent(rising) for limb in limbs]))

@@ -33,12 +33,17 @@ def run(device: "Device", exam_name: str, visit: "Record") -> "Steps[Placement |
         yield from confirm(device, "setup.board_cannot")
         return None
     placement: "Placement | None" = usual
-    if offered != [usual]:
+    cuffs = device.supervisor.cuffs
+    if offered != [usual] or usual != tuple(
+        cuff.site for cuff in cuffs
+    ):  # The last exam may have moved them.
         key = "setup.move" if offered[1:] else "setup.move_one"
         key = getattr(exam, "TOO_FEW_CUFFS", {}).get(len(usual), key)
         placement = yield from _choose_placement(device, offered, key)
     if placement is None:
         return None
+    for cuff, site, usual_site in zip(cuffs, placement, usual):
+        cuff.place(site or usual_site)
     device.state = "confirm"
     left_out = visit.setdefault("left_out", [])
     while True:

@@ -62,6 +62,7 @@ def run(
         faults.schedule(simulation, name, delay_s)
     if exam == "abi":
         yield from nurse.press("start")
+        yield from nurse.place_cuffs()
         yield from nurse.wait_for("setup.confirm", 1.0)
         yield from _enter_details(nurse, details)
     if nurse.sees("setup.board_cannot"):
