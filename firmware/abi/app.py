@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from abi.types import Task
 
 _COLLECT_EVERY_FRAMES = const(100)
-_COLLECT_SPARE_US = const(2000)
-_COLLECT_PATIENCE_FRAMES = const(20)
+# A collection that is due waits for a frame with this much to spare, and settles for less as it waits.
+_COLLECT_SPARE_US = const(4000)
+_COLLECT_SETTLES_US = const(150)
 
 
 def run(device: "Device") -> "Task":
@@ -86,13 +87,13 @@ class _Loop:
         """A collection takes a frame's time, so it waits for a light frame, and the LCD lets it catch up."""
         device = self._device
         measuring = device.supervisor.in_cycle
-        packing = not measuring and (device.cycle is None or device.state == "zero")
+        packing = not measuring and device.cycle is None
         if packing != self._packing:
             self._packing = packing
             chip.pack_heap(packing)
-        self._frames_to_collect -= 1
+        due_frames = self._frames_to_collect = self._frames_to_collect - 1
         spare_us = device.sampler.spare_us()
-        if self._frames_to_collect > (0 if spare_us > _COLLECT_SPARE_US else -_COLLECT_PATIENCE_FRAMES):
+        if due_frames > 0 or spare_us < _COLLECT_SPARE_US + due_frames * _COLLECT_SETTLES_US:
             if spare_us > 0 or not measuring:
                 device.lcd.tick(measuring)
             return

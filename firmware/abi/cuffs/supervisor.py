@@ -185,6 +185,8 @@ class Supervisor:
         index = self._turn = (self._turn + 1) % len(self.cuffs)
         elapsed_ms = max(FRAME_MS, self.cycle_ms - self._turn_ms[index])
         self._turn_ms[index] = self.cycle_ms
+        if self.jumped is not None:  # An alarm follows within two frames, and its cause is not a leak.
+            return None
         alarm = _course_alarm(self.watches[index], frame.ratios[index], elapsed_ms)
         if alarm:
             self.suspect = index

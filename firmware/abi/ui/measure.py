@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 _NUMBER_EVERY_FRAMES = const(10)
 _HALF_ROW = const(11)
 _OVERTIME_US = const(20_000)
+_CATCH_UP_FRAMES = const(5)
 
 
 def run(
@@ -60,7 +61,8 @@ def run(
 def begin_cycle(device: "Device") -> "Task":
     yield from zero_sensors(device.sampler, device.supervisor)
     device.mark_cycle(True)
-    yield  # The flash write has cost frames, which are not the cycle's.
+    for _ in range(_CATCH_UP_FRAMES):  # The flash write has cost frames, which are not the cycle's.
+        yield
     device.supervisor.begin_cycle(device.frame)
 
 

@@ -56,3 +56,16 @@ def test_the_pressure_does_not_depend_on_the_supply(mmhg, supply_v):
     frame = sampler.read()
     assert frame.cmmhg == pytest.approx([100 * mmhg] * 4, abs=40)
     assert frame.supplies_mv == pytest.approx([1000 * supply_v] * 2, abs=5)
+
+
+@pytest.mark.requirement("SR-15")
+@pytest.mark.parametrize("turn", range(3))
+def test_a_sag_after_the_supply_was_sampled_is_no_leak_on_any_cuffs_turn(turn):
+    bedside = Bedside(board="pico-3cuff").start()
+    bedside.wait(13)
+    for _ in range(turn):
+        bedside.simulation.step()
+    bedside.inject("supply_sag")
+    bedside.wait(0.05)
+    assert bedside.outputs_are_off()
+    assert bedside.ask("status")["alarm"] == "supply_sag"

@@ -19,7 +19,7 @@ TARGETS = {
     "speedup": (5, np.inf),
     "cpython_difference_mmhg": (0, 0.5),
     "lost_frames_recording": (0, 0),
-    "long_exam_times": (2.8, np.inf),
+    "long_exam_times": (3, np.inf),
     "long_exam_lost_frames": (0, 0),
     "long_exam_peak_heap_bytes": (0, 140_000),
     "long_exam_growth_bytes": (-np.inf, 1024),

@@ -29,7 +29,7 @@ from abi_tools.simulator import DEFAULT_BOARD, load_profile, new_simulation
 
 Figures = dict[str, Any]
 
-_LONG_EXAM_FALL_MMHG_S = 1.05
+_LONG_EXAM_FALL_MMHG_S = 0.94
 _PRINT_EVERY_EXAMS = 10
 
 
