@@ -18,6 +18,7 @@ _SENSES = {"arm": ("_wrist", "_finger"), "ankle": ("_foot", "_toe")}
 # From the R wave to the steepest rise, roughly. An excerpt leaves room for 150 ms either way.
 _ARRIVAL_MS = {"arm": 180, "wrist": 220, "finger": 240, "ankle": 320, "foot": 350, "toe": 370}
 _ECG_LOST_MS = const(4000)
+_EMPTIES_MS = const(12_000)
 _OPEN_BELOW_CMMHG = const(2500)
 
 
@@ -60,7 +61,14 @@ class Cuff:
         yield
         yield from self._sensed_finder.feed(block)
 
-    def close(self) -> "Steps[None]":
+    def close(self, any_rising: bool) -> "Steps[None]":
+        sweep = self.channel.sweeps.latest()
+        if (
+            self.gate.measures_rising()
+            if self.gate
+            else any_rising and sweep.low_ms - sweep.top_ms < _EMPTIES_MS
+        ):
+            sweep.dumped = True  # A valve that is merely open can pass for a deflation.
         yield from self.channel.close()
         self._sensed_finder = None
 
@@ -137,10 +145,11 @@ class Cuffs:
         self._stream = self.push = None
         channels, sensed = {}, {}
         paired = any(cuff.gate for cuff in self.cuffs.values())
+        any_rising = any(cuff.gate and cuff.gate.measures_rising() for cuff in self.cuffs.values())
         for site, cuff in self.cuffs.items():
             if cuff.gate or not paired or cuff.channel.sweeps.latest().measures():  # Else it only kept time.
                 channels[site] = cuff.channel
-                yield from cuff.close()
+                yield from cuff.close(any_rising)
         for site, cuff in self.cuffs.items():
             if cuff.gate:
                 sensed[site] = yield from _sensed(cuff, cuff.gate)

@@ -77,24 +77,18 @@ class Reading:
     def _lost_touch(self, pulses: Pulses) -> bool:
         """The sensing cuff fell silent for a reason of its own: it slipped, or its sensor stuck."""
         envelope, end_mmhg = self._envelope, pulses.end_mmhg
-        # Only a large envelope is a witness: behind a stenosis it reads far too high.
-        witness = envelope["status"] == "ok" and envelope["amplitude_mmhg"] >= _WITNESS_MMHG
-        short_mmhg = envelope["systolic"] - end_mmhg if witness else 0
-        if short_mmhg > max(22, 0.17 * end_mmhg):
-            return True
+        # Only a large envelope is a witness, and only against a sudden end: behind a stenosis it reads high.
+        if envelope["status"] == "ok" and envelope["amplitude_mmhg"] >= _WITNESS_MMHG:
+            if pulses.abruptness > 0.5 and envelope["systolic"] - end_mmhg > max(14, 0.1 * end_mmhg):
+                return True
         if envelope["status"] == "ok" and end_mmhg < 0.85 * envelope["mean"] - _NARROWEST_MMHG:
             return True
         sizes = pulses.sizes_mmhg[: pulses.count].tolist()
         largest_mmhg = sorted(sizes)[-3]
         if largest_mmhg < 0.3 * pulses.full_mmhg:
             return True  # a knock or two, and no pulses
-        if largest_mmhg < 6 * pulses.noise_mmhg:
-            return False
-        if median(sizes[: len(sizes) // 2]) < _MOST_FLOOR * largest_mmhg:
-            return True
-        # An artery closes by degrees, unless the limb drains between beats.
-        fading = [size for size in sizes[-8:] if 0.1 * largest_mmhg < size < 0.4 * largest_mmhg]
-        return len(fading) < 2 and short_mmhg > 14
+        is_clear = largest_mmhg > 6 * pulses.noise_mmhg
+        return bool(is_clear and median(sizes[: len(sizes) // 2]) < _MOST_FLOOR * largest_mmhg)
 
     def _find_diastolic(self, pulses: Pulses) -> "Steps[None]":
         count, end_mmhg = pulses.count, pulses.end_mmhg
@@ -129,10 +123,8 @@ def _lost_the_beat(count: int, swings: "list[int]") -> bool:
     beyond = swings[count + 1 : count + 6]
     if len(beyond) < 3:
         return False
-    quiet = min(swings[count:])
-    return median(beyond) > 2.5 * quiet and median(beyond) - quiet > 0.4 * (
-        median(swings[:count] or [0]) - quiet
-    )
+    quiet, loud = median(swings[-5:]), median(beyond)
+    return bool(loud > 1.6 * quiet and loud - quiet > 0.3 * (median(swings[:count]) - quiet))
 
 
 def _turn(pressures: "Array", values: "Array", end_mmhg: float) -> "Steps[float | None]":

@@ -20,7 +20,7 @@ _MOST_FITTED = const(32)  # beats
 # from diastolic on, unless the limb below drains between beats. The last is a curve that ends nearly flat.
 _SPANS = (0.02, 0.08, 0.17, 0.3, 0.5, 0.5)
 _ODDS = (1, 1, 2, 4, 4, 1.5)
-_FLOOR_PRIOR = const(28)  # beats
+_FLOOR_SHARE = 0.025  # of the full pulse, which may reach the sensing cuff through the tissue
 _SCATTER = 0.15  # of a pulse's size, from beat to beat and about any simple course
 
 
@@ -35,6 +35,7 @@ class Pulses:
         self.evidence = 0.0  # that there is a pulse at all, in standard errors
         self.end_mmhg = self.doubt_mmhg = 0.0  # where the pulses cease, and its standard error
         self.floor_mmhg = 0.0  # the mean size above that pressure
+        self.abruptness = 0.0  # the chance that they stop without fading
         self.count = 0  # of the beats below it
 
     def measure(self, interval_ms: int) -> "Steps[None]":
@@ -93,7 +94,7 @@ class Pulses:
         before, at, after = sizes[:-2], sizes[1:-1], sizes[2:]
         usual = np.maximum(np.minimum(before, at), np.minimum(np.maximum(before, at), after))
         mended = floats(sizes)
-        mended[1:-1] = np.where(abs(at - usual) > 3 * noise_mmhg + 0.3 * self.full_mmhg, usual, at)
+        mended[1:-1] = at + (usual - at) * floats(abs(at - usual) > 3 * noise_mmhg + 0.3 * self.full_mmhg)
         yield
         return mended
 
@@ -135,19 +136,19 @@ class Pulses:
 
     def _fit_end(self, pressures: "Array", sizes: "Array", noise: float, fading_mmhg: float) -> "Steps[None]":
         """Weigh every course that is level, fades, and ends on a floor. The small pulses count most."""
-        own_noise, floor_prior = noise, _FLOOR_PRIOR
+        own_noise = noise
         while len(sizes) > _MOST_FITTED:  # in pairs
             odd = len(sizes) % 2
             pressures, sizes = [(each[odd::2] + each[odd + 1 :: 2]) / 2 for each in (pressures, sizes)]
-            noise, floor_prior = noise * 0.707, floor_prior // 2
+            noise *= 0.707
         around = np.convolve(sizes, floats((0.25, 0.5, 0.25)))[1:-1] * (_SCATTER / noise)
         weights = (around * around + 1) ** -1
         step_mmhg = (0.014 if self.full_mmhg > 12 * own_noise else 0.024) * fading_mmhg + 0.3
         ends = floats(range(_ENDS)) * step_mmhg + (fading_mmhg - 3 * step_mmhg)
         yield
         below = np.maximum((floats(ends).reshape((_ENDS, 1)) - pressures) / fading_mmhg, 0)
-        # As if some more beats lay at zero: the floor is only what reaches the cuff through the tissue.
-        count = float(np.sum(weights)) + floor_prior
+        # As if some more beats lay at zero: the floor is known to be low.
+        count = float(np.sum(weights)) + (noise / (_FLOOR_SHARE * self.full_mmhg)) ** 2
         weighted = weights * sizes
         mean = float(np.sum(weighted)) / count
         worths = np.zeros((len(_SPANS), _ENDS), dtype=FLOAT)
@@ -165,8 +166,10 @@ class Pulses:
         best = float(np.max(worths))
         left = float(np.dot(weighted, sizes)) - mean * mean * count - best
         variance = (4 * noise * noise + max(0.0, left)) / (len(sizes) + 2)
-        chances = np.dot(floats(_ODDS), np.exp(np.maximum((worths - best) / (2 * variance), -30)))
+        likelihoods = np.exp(np.maximum((worths - best) / (2 * variance), -30))
         yield
+        chances = np.dot(floats(_ODDS), likelihoods)
+        self.abruptness = float(np.sum(likelihoods[:2]) / np.sum(chances))
         chances /= np.sum(chances)
         self.end_mmhg = float(np.dot(chances, ends))
         ends -= self.end_mmhg
