@@ -55,8 +55,9 @@ class Limb:
         self.envelope: "Envelope | None" = None
         self.wave: "Wave | None" = None
         self.systolic = self.diastolic = self.mean = self.pulse_rate = 0.0  # meaningful only while "ok"
+        self._crest = (0.0, 0.0)
         self.quality = 0.0
-        self.irregular = False
+        self.irregular = self._strong_at_bottom = False
         self.clarity = 0  # how well it would serve as the other limbs' clock
         self.likeness = b""  # of each found beat to its neighbours, in percent
 
@@ -146,6 +147,12 @@ class Limb:
         low = low[:_WAVE_BEATS] if low[0].cuff_cmmhg < low[-1].cuff_cmmhg else low[-_WAVE_BEATS:]
         yield
         self.wave, self.wave_ms = Wave(low), [beat.time_ms for beat in low]
+        yield
+        # Above the mean pressure only the pulse's crest opens the artery, so a rounded crest shows best there.
+        high = sorted(strong, key=lambda beat: -beat.cuff_cmmhg)
+        high = high[: max(2, len([beat for beat in strong if beat.cuff_cmmhg >= 100 * mean]))]
+        crest = Wave(high[:: len(high) // _WAVE_BEATS + 1])
+        self._crest = (crest.rise_ms, crest.map_percent)
         self.replace(systolic, diastolic, mean)
         return self.status
 
@@ -168,6 +175,7 @@ class Limb:
             self.status = "cut_short" if sweep.measures_rising() else "started_too_low"
         elif diastolic is None:
             self.status = "cut_short"
+            self._strong_at_bottom = True
         else:
             self.status = "ok"
             self.systolic, self.diastolic, self.mean = systolic, diastolic, mean
@@ -179,6 +187,8 @@ class Limb:
             blank.update({"status": self.status, "quality": 0.0})
             if self.status == "started_too_low" and envelope:
                 blank["above_mmhg"] = tenths(envelope.top_mmhg)  # systolic is at least this
+            if self.status == "cut_short" and self._strong_at_bottom and envelope:
+                blank["below_mmhg"] = tenths(envelope.bottom_mmhg)  # diastolic is at most this
             return blank
         return {
             "status": "ok",
@@ -191,6 +201,8 @@ class Limb:
             "upstroke_ms": tenths(wave.upstroke_ms),
             "rise_ms": tenths(wave.rise_ms),
             "map_percent": tenths(wave.map_percent),
+            "crest_rise_ms": tenths(self._crest[0]),
+            "crest_map_percent": tenths(self._crest[1]),
             "envelope_peak_mmhg": tenths(envelope.peak_mmhg),
             "envelope_width_mmhg": tenths(envelope.width_mmhg()),
         }

@@ -20,6 +20,7 @@ _INDEX_REASONS = {"abnormal": "low_index", "borderline": "borderline_index", "no
 # From these a pulse suggests a stenosis (PMID 28197286; the figures are unconfirmed against it).
 _SLOW_UPSTROKE_MS = 180
 _DAMPED_MAP_PERCENT = 45
+_FAR_BELOW_MMHG = 20
 _WORTH_NAMING = 0.25
 _RACING = 105  # beats a minute
 
@@ -33,9 +34,19 @@ def _slowness(ankle: "Summary", other: "Summary") -> float:
     """The steepest slope weighs most, because a late reflected wave can stretch a healthy upstroke."""
     steepest = log(ankle["rise_ms"] / other["rise_ms"])
     whole = max(steepest - 0.2, min(steepest + 0.2, log(ankle["upstroke_ms"] / other["upstroke_ms"])))
-    # Enough to refer by itself, unless the pulse races.
-    most = 1.8 if other["pulse_rate"] < _RACING else 1.2
-    return _points((steepest + whole) / 2, 0.08, 0.32, -0.4, most)
+    slowness = (steepest + whole) / 2
+    if "crest_rise_ms" in ankle:
+        slowness = 0.4 * slowness + 0.6 * log(ankle["crest_rise_ms"] / other["crest_rise_ms"])
+    return _points(slowness, 0.08, 0.32, -0.4, 1.2)
+
+
+def _roundness(ankle: "Summary", arm: "Summary") -> float:
+    """A cuff below diastolic fills out even a sharp pulse, so %MAP says more where the crest was seen."""
+    if "crest_map_percent" in ankle:
+        return _points(ankle["crest_map_percent"] - arm["crest_map_percent"], 1, 9, -0.3, 1.4)
+    if ankle["map_percent"] < _DAMPED_MAP_PERCENT:
+        return 0
+    return _points(ankle["map_percent"] - arm["map_percent"], 4, 22, 0, 0.4)
 
 
 def _signs(ankle: "Summary", arm: "Summary", other: "Summary | None") -> "list[tuple[str, float]]":
@@ -51,13 +62,10 @@ def _signs(ankle: "Summary", arm: "Summary", other: "Summary | None") -> "list[t
             late = max(late, _points(delay_ms - other["delay_ms"], 12, 60, -0.1, 0.7))
     # In a racing pulse the last beat's dicrotic wave runs into the upstroke, and blunts even a healthy one.
     trust = 1 - _points(arm["pulse_rate"], _RACING, 190, 0, 0.5)
-    damped = 0.0
-    if ankle["map_percent"] >= _DAMPED_MAP_PERCENT:
-        damped = _points(ankle["map_percent"] - arm["map_percent"], 4, 22, 0, 0.4)
     # Towards a healthy ankle the pulse pressure widens. A stenosis narrows it, and a calcified wall that
     # hides the lost systolic pressure lifts the diastolic reading just as far.
     lifted = log(ankle["diastolic"] / arm["diastolic"] * arm["systolic"] / ankle["systolic"])
-    damped = trust * damped + _points(lifted, -0.02, 0.16, -0.2, 1.0)
+    damped = trust * _roundness(ankle, arm) + _points(lifted, -0.02, 0.16, -0.2, 1.0)
     # Lying down, mean pressure is the same in every open artery. A wide, flat envelope lifts the systolic
     # reading but leaves its centre where it is.
     low = _points(ankle["mean"] / arm["mean"], 0.99, 0.90, 0, 1.5)
@@ -78,6 +86,9 @@ def judge_leg(ankle: "Summary", arm: "Summary | None", other_ankle: "Summary | N
         reasons = [ankle["status"]] if arm else [ankle["status"], "no_arm_reading"]
         if arm and category_of(index_of(ankle.get("above_mmhg", 0), arm["systolic"])) == "noncompressible":
             reasons.append("high_index")
+        # The cuff went low enough for any open artery, so measuring again would not help.
+        if arm and ankle.get("below_mmhg", arm["diastolic"]) < arm["diastolic"] - _FAR_BELOW_MMHG:
+            reasons.append("low_ankle_pressure")
     elif not arm:
         reasons = ["no_arm_reading"]
         if ankle["upstroke_ms"] >= _SLOW_UPSTROKE_MS and ankle["map_percent"] >= _DAMPED_MAP_PERCENT:

@@ -85,6 +85,10 @@ def test_an_ankle_that_no_cuff_closes_is_called_stiff():
     assert leg(ankle(260, 150))["reasons"] == ["started_too_low", "high_index"]
 
 
+def test_an_ankle_that_still_beats_at_the_lowest_pressure_is_called_low():
+    assert leg(ankle(60, 18))["reasons"] == ["cut_short", "low_ankle_pressure"]
+
+
 def test_without_an_arm_no_leg_is_cleared():
     found = result(right_arm=AIR, right_ankle=ankle())["legs"]["right"]
     assert (found["abi"], found["refer"], found["reasons"]) == (None, True, ["no_arm_reading"])

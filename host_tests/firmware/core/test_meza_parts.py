@@ -5,7 +5,8 @@ import pytest
 from scipy import signal
 from scipy.interpolate import make_smoothing_spline
 
-from abi.core.meza_parts import Extremes, SmoothingSpline, hamming_low_pass
+from abi.core.meza_parts import Extremes, hamming_low_pass
+from abi.core.spline import SmoothingSpline
 from abi_tools.analysis.run import complete
 
 
