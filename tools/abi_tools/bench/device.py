@@ -88,7 +88,8 @@ class EmulatedDevice(Parts):
     def on_event(self, kind: str, now_us: int, *details: Any) -> list[int] | None:
         rig = self.rig
         rig.advance(now_us - rig.now_us)
-        match kind, *details:
+        event: tuple[Any, ...] = (kind, *details)
+        match event:
             case "i2c_read", bus, address:
                 return list(rig.i2c_device(bus, address).read(_READ_AHEAD_BYTES, now_us))
             case "i2c_write", bus, address, data:

@@ -54,15 +54,17 @@ class Bench:
             self._flash = ward.deployed(device)
 
     def two_exams(self) -> Figures:
-        """The worse of two in a row, with their reports: names that the first has loaded stay on the heap."""
+        """An ABI exam and then the chosen one, with their reports. The first leaves its names on the heap."""
         with self._device("Two exams and their reports") as device:
             runs = []
-            for hurry in (False, True):
-                seen = ward.examine(device, self._exam)
+            for exam in ("abi", self._exam):
+                seen = ward.examine(device, exam)
                 runs.append(figures.exam_figures(seen))
-                ward.leave_result(device, hurry)
+                ward.leave_result(device)
                 runs[-1]["peak_heap_bytes"] = figures.peak_heap_bytes(seen)
-        first = {f"first_{key}": runs[0][key] for key in ("measuring_heap_bytes", "measuring_seconds")}
+        if self._exam != "abi":
+            return runs[1]
+        first = {f"first_{key}": runs[0][key] for key in ("peak_heap_bytes", "measuring_heap_bytes")}
         return {key: max(run[key] for run in runs) for key in runs[0]} | first
 
     def recorded_exam(self) -> tuple[Figures, Capture]:
@@ -84,7 +86,7 @@ class Bench:
             rig.place(sites)
             long = figures.exam_figures(ward.examine(device, self._exam))
         return {
-            "long_exam_times": round(long["measuring_seconds"] / usual["first_measuring_seconds"], 1),
+            "long_exam_times": round(long["measuring_seconds"] / usual["measuring_seconds"], 1),
             "long_exam_lost_frames": long["lost_frames"],
             "long_exam_growth_bytes": long["measuring_heap_bytes"] - usual["first_measuring_heap_bytes"],
             "long_exam_peak_heap_bytes": long["peak_heap_bytes"],

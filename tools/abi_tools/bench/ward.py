@@ -85,8 +85,8 @@ def record(device: EmulatedDevice, exam: str) -> tuple[Observations, Capture]:
     return device.seen, captured
 
 
-def leave_result(device: EmulatedDevice, hurry: bool = True) -> None:
-    """Waits for the paper, and goes back to the Ready screen. In a hurry, the printer's time is skipped."""
+def leave_result(device: EmulatedDevice) -> None:
+    """Waits for the paper, skipping the time that the chip sleeps, and goes back to the Ready screen."""
     nurse = _nurse(device)
     while True:
         status = complete(nurse.ask("status", 5.0))
@@ -94,8 +94,8 @@ def leave_result(device: EmulatedDevice, hurry: bool = True) -> None:
             raise _stuck(device, status)
         if not status["printing"]:
             break
-        device.hurrying = hurry
-        complete(nurse.wait(2.0 if hurry else 5.0))
+        device.hurrying = True
+        complete(nurse.wait(4.0))
         device.hurrying = False
     complete(nurse.press("stop"))
 
