@@ -18,9 +18,9 @@ _GAP_CMMHG = const(600)
 _LONGEST_MS = const(1700)
 
 
-def strength(beats: "list[Beat]") -> int:
+def strength(beats: "list[Beat]", percentile: int = 75) -> int:
     """Of a clock at its best, which a few knocks do not change."""
-    return sorted([beat.height_ummhg for beat in beats] or [0])[len(beats) * 3 // 4]
+    return sorted([beat.height_ummhg for beat in beats] or [0])[len(beats) * percentile // 100]
 
 
 def limb_clock(rows: "list[Beat]") -> "list[Beat]":
@@ -45,7 +45,7 @@ def reference_clock(rows: "list[Beat]") -> "list[Beat]":
     if 2 * len(from_ecg) > len(rows):
         return from_ecg
     rows = [beat for beat in rows if beat.height_ummhg < ECG_STRENGTH]
-    least = min(CLEAR_STRENGTH // 2, strength(rows) // 2)
+    least = min(CLEAR_STRENGTH // 2, strength(rows, 90) // 2)
     return [beat for beat in rows if beat.height_ummhg >= least]
 
 
