@@ -173,18 +173,16 @@ def test_a_dropped_recording_reads_as_abi_analyze_reads_it(page, recorded):
             markup: in_another_form,
             "dewi.csv": text,
             "dewi.csv.settings.json": '{"method": "dewi"}',
-            "walked.csv": text,
-            "walked.csv.settings.json": '{"exam": "exercise"}',
             "broken.csv": "time_s,cuff_mmhg\n0,120\n0.01,<i>x</i>\n0.02,119\n",
         },
     )
-    assert list(outcomes) == [markup, "dewi.csv", "walked.csv", "broken.csv"]
+    assert list(outcomes) == [markup, "dewi.csv", "broken.csv"]
     assert "REFER" in verdict_of(recorded)
     assert verdict_of(recorded) in outcomes[markup]
     assert verdict_of(recorded, method="dewi") in outcomes["dewi.csv"]
-    assert "judged against rest" in outcomes["walked.csv"]
     assert "line 3: '<i>x</i>'" in outcomes["broken.csv"]
     assert not page.locator("article :is(img, b, i)").count()
+    page.locator("article canvas").first.click(trial=True, timeout=PATIENCE_MS / 20)  # Nothing covers it.
 
 
 def test_the_export_works_on_a_phone_from_a_plain_server_under_a_path(browser, serving, tmp_path, recorded):

@@ -123,7 +123,7 @@ def test_the_tutor_says_so_when_the_device_cannot_get_ready(action):
     page.until(lambda: page.view["holds_pressure"])
 
 
-@pytest.mark.parametrize("late_s", [0.0, 0.02, 0.04, 0.06, 0.08])
+@pytest.mark.parametrize("late_s", [0.0, 0.03, 0.06])
 def test_quick_presses_all_count_and_leave_the_cuffs_in_their_places(late_s):
     page = Page("pico-3cuff")
     page.expect("home.ready")

@@ -3,6 +3,7 @@
 from abi.exams import EXAMS
 from abi.records import settings
 from abi.records.store import DamagedError
+from abi.ui.exam_setup import _DETAILS
 from abi_tools import findings
 from abi_tools.analysis.replay import replay_file
 
@@ -23,6 +24,9 @@ def analyse(exam: str, sites: list[str], options: "Record", frames_path: str) ->
         }
     try:
         settings.check(options)
+        for name, (_, lowest, highest) in _DETAILS.items():
+            if options.get(name) is not None and not lowest <= options[name] <= highest:
+                raise DamagedError("%s must be from %d to %d" % (name, lowest, highest))
         result = yield from replay_file(exam, sites, options, frames_path)
         return dict(findings.summarise(result), exam=findings.exam_name(exam))
     except DamagedError as error:

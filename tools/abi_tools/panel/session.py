@@ -128,7 +128,7 @@ class Session:
         self._armed: list[tuple[str, str]] = []
         self._injected: list[str] = []
         self._screen: list[str] = []
-        self._cuffs_moved = self._placed_for_this_exam = False
+        self._cuffs_moved = False
         self._pressed_s = self._sample_s = self._glance_s = self._top_mmhg = 0.0
         self._described: object = None
         self._notice: str | None = None
@@ -205,11 +205,8 @@ class Session:
     def _do_as_the_screen_says(self) -> None:
         """Nobody can reach a cuff through a page, or walk its patient, so both happen when the LCD asks."""
         rig = self.simulation.rig
-        if self._top_mmhg:
-            self._placed_for_this_exam = False
-            return
         lines = rig.lcd.lines()
-        if lines == self._screen:
+        if lines == self._screen or self._top_mmhg:
             return
         self._screen = lines
         has_walked = rig.patient.traits is not self._resting_traits
@@ -218,7 +215,7 @@ class Session:
             for tutor in self._tutors:
                 names = list(tutor.words.section("site").values())
                 if all(name in names for name in shown):  # Else it is half painted, or not her language.
-                    self._cuffs_moved = self._placed_for_this_exam = True
+                    self._cuffs_moved = True
                     tutor.move_cuffs_as_shown()
         elif self._reader_of("service.no_patient"):
             self._cuffs_moved = True
@@ -227,7 +224,7 @@ class Session:
             self._put_cuffs_back()
             if has_walked and not self._guide:
                 self.choose_patient(self._patient_name)
-        elif self._reader_of("setup.confirm") and not self._placed_for_this_exam:
+        elif self._reader_of("menu.title"):
             self._put_cuffs_back()
         elif self._reader_of("exercise.briefing") and not has_walked:
             rig.patient.exercise()
@@ -236,7 +233,7 @@ class Session:
         """Only after a move, or it would mend a cuff that has slipped."""
         if self._cuffs_moved:
             self.simulation.rig.place(self._usual_sites)
-        self._cuffs_moved = self._placed_for_this_exam = False
+        self._cuffs_moved = False
 
     def _view(self, elapsed_s: float, samples: "list[Any]", buzzer: list[int]) -> "Record":
         rig = self.simulation.rig

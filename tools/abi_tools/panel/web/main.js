@@ -155,6 +155,7 @@ async function start() {
   offerRecordings(device);
   python = new Python(device.sources);
   await python.call(SESSION, "switch_on", device.scripts, device.profile, byId("patient").value);
+  show(await python.call(SESSION, "act", "advance", 0));
   wireControls();
   document.body.dataset.state = "running";
   document.querySelector("main").inert = false;

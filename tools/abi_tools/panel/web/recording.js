@@ -79,7 +79,7 @@ function report({ exam, legs, tables, notes }) {
       "div",
       refer ? "leg refer" : "leg",
       element("strong", "", `${name}: ${verdict}, ${index}`),
-      element("p", "", reasons.join(". ")),
+      element("p", "", reasons.map((reason) => `${reason}.`).join(" ")),
     ),
   );
   const sentences = legs.length + tables.length + notes.length ? notes : ["It has no cuff that this exam reads."];
