@@ -19,7 +19,7 @@ from abi_tools.recording import Recording
 from abi_tools.recording.reader import read_recording
 from abi_tools.sim.patient import make_patient
 
-PATIENCE_MS = 600_000  # It only ends a test that has failed.
+PATIENCE_MS = 300_000  # It only ends a test that has failed.
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 COUNT_BEEPS = """
     window.beeps = 0;
@@ -76,8 +76,9 @@ def page(browser, server):
 
 
 def until(page, condition):
-    page.wait_for_function(f"() => document.body.dataset.state === 'failed' || ({condition})", polling=250)
-    assert not page.text_content("#failure-cause")
+    trouble = "['failure-cause', 'notice'].map(id => document.getElementById(id).textContent).join('')"
+    page.wait_for_function(f"() => {trouble} || ({condition})", polling=250)
+    assert not page.evaluate(trouble)
 
 
 def shows(page, text, where="#lcd-text"):
@@ -182,7 +183,7 @@ def test_a_dropped_recording_reads_as_abi_analyze_reads_it(page, recorded):
     assert verdict_of(recorded, method="dewi") in outcomes["dewi.csv"]
     assert "line 3: '<i>x</i>'" in outcomes["broken.csv"]
     assert not page.locator("article :is(img, b, i)").count()
-    page.locator("article canvas").first.click(trial=True, timeout=PATIENCE_MS / 20)  # Nothing covers it.
+    page.locator("article canvas").first.click(trial=True, timeout=PATIENCE_MS / 10)  # Nothing covers it.
 
 
 def test_the_export_works_on_a_phone_from_a_plain_server_under_a_path(browser, serving, tmp_path, recorded):
@@ -191,10 +192,10 @@ def test_the_export_works_on_a_phone_from_a_plain_server_under_a_path(browser, s
     url = f"http://127.0.0.1:{plain.server_port}/ward/abi/"
     with serving(plain), visiting(browser, url, color_scheme="dark", **PHONE) as page:
         set_speed(page, 20)
-        page.select_option("#exam", "toe")
+        page.select_option("#exam", "pulse_return")
         page.tap("#run")
         until(page, "document.querySelector('#cuffs .cuff-1 .value').textContent > 30")
-        assert "Right toe" in page.inner_text("#cuffs")
+        assert "Right wrist" in page.inner_text("#cuffs")
         expect(page.locator("#lcd")).to_be_in_viewport(ratio=1)
         expect(page.locator("#pressures")).to_be_in_viewport(ratio=1)
         page.tap("#emergency-stop")

@@ -53,13 +53,13 @@ class Page:
     ("exam", "language", "parts"),
     [
         ("toe", "es", {"arm", "toe"}),
-        ("pulse_return", "id", {"arm", "wrist"}),
+        ("pulse_return", "id", {"arm", "ankle", "foot"}),
         ("stepped", "en", None),
         ("pulse_wave", "en", None),
     ],
 )
 def test_the_tutor_starts_each_exam_with_the_cuffs_where_the_firmware_believes_them(exam, language, parts):
-    page = Page(language=language)
+    page = Page("pico-3cuff", language=language)
     page.session.run_exam(exam)
     page.until(lambda: page.view["holds_pressure"])
     assert page.notice is None
@@ -67,7 +67,16 @@ def test_the_tutor_starts_each_exam_with_the_cuffs_where_the_firmware_believes_t
     assert all(page.words.text("short." + site) in page.screen for site in inflated)
     assert parts in (None, {site.split("_")[1] for site in page.sites})
     page.press("stop", "stop")
-    page.until(lambda: page.sites == ["right_arm", "right_ankle"] and not page.view["holds_pressure"])
+    page.until(
+        lambda: page.sites == ["right_arm", "right_ankle", "left_ankle"] and not page.view["holds_pressure"]
+    )
+
+
+def test_an_exam_that_the_board_cannot_do_is_explained():
+    page = Page("pico-2cuff")
+    page.session.run_exam("toe")
+    page.until(lambda: not page.view["guided"])
+    assert "wrong valves" in page.notice
 
 
 def test_by_hand_the_patient_walks_when_asked_and_has_recovered_at_ready():

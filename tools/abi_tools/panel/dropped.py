@@ -3,13 +3,14 @@
 from abi.exams import EXAMS
 from abi.records import settings
 from abi.records.store import DamagedError
-from abi.ui.exam_setup import _DETAILS
 from abi_tools import findings
 from abi_tools.analysis.replay import replay_file
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from abi.types import Record, Steps
+
+_POSSIBLE_DETAILS = (("height_cm", 100, 230), ("age_years", 10, 120), ("weight_kg", 20, 300))
 
 
 def analyse(exam: str, sites: list[str], options: "Record", frames_path: str) -> "Steps[Record]":
@@ -24,7 +25,7 @@ def analyse(exam: str, sites: list[str], options: "Record", frames_path: str) ->
         }
     try:
         settings.check(options)
-        for name, (_, lowest, highest) in _DETAILS.items():
+        for name, lowest, highest in _POSSIBLE_DETAILS:
             if options.get(name) is not None and not lowest <= options[name] <= highest:
                 raise DamagedError("%s must be from %d to %d" % (name, lowest, highest))
         result = yield from replay_file(exam, sites, options, frames_path)

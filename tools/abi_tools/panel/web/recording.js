@@ -104,7 +104,7 @@ export function offerRecordings(device) {
         const analysed = await analyse(device, file, settingsOf(file), byId("recorded-exam").value);
         body.replaceChildren(report(analysed.findings), chart(analysed, device.sites));
       } catch (error) {
-        const cause = error instanceof DOMException ? "it is a folder, or it has changed on disk" : error.message;
+        const cause = error instanceof DOMException ? "it is a folder, or it has changed on disk" : error.message.trim().split("\n").at(-1);
         body.replaceChildren(element("p", "error", `Cannot analyse this file: ${cause}.`));
       }
       if (turn !== myTurn) return;
