@@ -20,7 +20,7 @@ _CLEAR = const(700)
 _PUMP_SETTLED_CMMHG = const(4500)
 _LOWEST_TOP_CMMHG = const(10_000)
 _FAINT_TOP_CMMHG = const(14_500)
-_WIDEST_HALF_CMMHG = const(10_000)  # no envelope reaches further above its peak
+_WIDEST_CMMHG = const(9000)  # few envelopes reach further above their last growth; a hold finds those
 _BEAT_BLOCKS = const(3)
 
 
@@ -29,7 +29,7 @@ class StepGuide:
         self._finder = finder
         self._tallest = self._pulse = self._before = 0
         # While inflating.
-        self._steepest = self._steepest_cmmhg = self._heard_block = self._strong_block = 0
+        self._steepest = self._grown = self._grown_cmmhg = self._heard_block = self._strong_block = 0
         self._beat_blocks = 2
 
     def occluded(self) -> "bool | None":
@@ -38,15 +38,16 @@ class StepGuide:
         if block != self._heard_block and level_cmmhg > _PUMP_SETTLED_CMMHG:
             self._heard_block, pulse = block, self._pulse_in(1, 0)
             self._tallest = max(self._tallest, min(pulse, self._steepest))  # the steepest may be a knock
-            if pulse > self._steepest:
-                self._steepest, self._steepest_cmmhg = pulse, level_cmmhg
+            self._steepest = max(self._steepest, pulse)
+            if 2 * self._tallest > 3 * self._grown:  # A tremor too swells as the cuff tightens, but slowly.
+                self._grown, self._grown_cmmhg = self._tallest, level_cmmhg
             if 2 * pulse >= self._tallest:
                 if self._tallest >= _CLEAR and block - self._strong_block > self._beat_blocks:
                     self._beat_blocks = _BEAT_BLOCKS
                 self._strong_block = block
         if not self.clear_pulse():  # A hold will show whether a faint pulse needs more.
             return level_cmmhg >= _FAINT_TOP_CMMHG or None
-        if level_cmmhg > self._steepest_cmmhg + _WIDEST_HALF_CMMHG:
+        if level_cmmhg > self._grown_cmmhg + _WIDEST_CMMHG:
             return None  # a tremor does not fade, and must not drive the pump on
         return level_cmmhg >= _LOWEST_TOP_CMMHG and block - self._strong_block > self._beat_blocks
 
@@ -66,7 +67,7 @@ class StepGuide:
 
     def needs_higher(self) -> bool:
         """After a hold at the top."""
-        fading = not self._before or 100 * self._pulse < 92 * self._before
+        fading = not self._before or 100 * self._pulse < 80 * self._before
         return self.pulsing() and fading and not self.faded()
 
     def _pulse_in(self, blocks: int, blocks_ago: int) -> int:

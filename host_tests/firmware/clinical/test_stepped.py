@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from abi.clinical.step_guidance import GuidedAnalysis
 from abi_tools.analysis.run import analyze, analyze_on
 from abi_tools.micropython.runner import MicroPython
 from abi_tools.recording import Recording
@@ -148,6 +149,25 @@ def test_the_papers_picture_of_disease_is_referred_with_its_probability(pulse_mm
     result = examine(right_arm=cuff(AIR), right_ankle=AIR + pulse_mmhg * heartbeats(len(AIR)))
     assert result["limbs"]["right_ankle"]["disease_probability"] > 0.8
     assert result["legs"]["right"]["reasons"] == ["weak_pulse", "flat_oscillogram"]
+
+
+@pytest.mark.parametrize(
+    ("body", "lowest", "highest"),
+    [({}, 135, 175), ({"systolic": 200, "diastolic": 110}, 200, 245), ({"pulse_mmhg": 0}, 145, 180)],
+)
+@pytest.mark.parametrize("tremor_mmhg", [0, 0.3])
+def test_the_pump_stops_soon_after_the_pulse_and_a_tremor_does_not_drive_it_on(
+    body, lowest, highest, tremor_mmhg
+):
+    air = np.linspace(0, 280, 1870)
+    tremor = tremor_mmhg * air / (air + 60) * np.sin(np.arange(len(air)) * 0.31)
+    analysis = GuidedAnalysis(("left_arm",), {})
+    for mmhg in cuff(air, **body) + tremor:
+        analysis.push([int(100 * mmhg)])
+        occluded = analysis.occluded(0)
+        if occluded or (occluded is None and mmhg > 170):
+            break
+    assert lowest < mmhg < highest + 100 * tremor_mmhg
 
 
 def test_micropython_agrees():
