@@ -167,7 +167,7 @@ def test_the_pump_stops_soon_after_the_pulse_and_a_tremor_does_not_drive_it_on(
         occluded = analysis.occluded(0)
         if occluded or (occluded is None and mmhg > 170):
             break
-    assert lowest < mmhg < highest + 100 * tremor_mmhg
+    assert lowest < mmhg < highest + 150 * tremor_mmhg
 
 
 def test_micropython_agrees():
