@@ -4,8 +4,9 @@ from abi import const
 from abi.clinical.guidance import Guide
 from abi.core.beats import BeatFinder
 from abi.core.excerpts import Sensed
-from abi.core.gate import CLEAR_STRENGTH, ECG_STRENGTH, OWN, REFERENCE, SENSED, Gate
+from abi.core.gate import CLEAR_STRENGTH, ECG_STRENGTH, OWN, REFERENCE, ROWS, SENSED, Gate
 from abi.core.stream import Stream
+from abi.core.table import BeatTable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class Cuff:
     def __init__(self, site: str, sites: "tuple[str, ...]") -> None:
         self.guide = Guide()
         self.channel = self.guide.channel
+        self.channel.table = BeatTable(ROWS)
         self._tell_guide = self.channel.finder.on_upstroke
         self.channel.finder.on_upstroke = self._hear_upstroke
         self.site = site

@@ -12,9 +12,12 @@ from abi.core.table import BeatTable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from abi.core.arrays import Array, Steps
     from abi.core.channel import Channel
 
+ROWS = const(60)  # a sweep at 4 mmHg/s and 90 beats a minute; two limbs need six tables
 CLEAR_STRENGTH = const(900)  # the upstroke of a pulse of about 0.4 mmHg, which noise does not reach
 ECG_STRENGTH = const(0xFFFF)  # no pulse marks a heartbeat as surely
 # The clocks: the occluding cuff, the ECG or another limb, and the sensing cuff, in the first's table.
@@ -45,7 +48,7 @@ class Gate:
     """
 
     def __init__(self, occluder: "Channel") -> None:
-        self.tables = (BeatTable(), BeatTable())
+        self._tables: "list[Any]" = [BeatTable(ROWS), BeatTable(ROWS)]
         self.slack = False  # heartbeats went by while the sensing cuff was empty
         self.samples = 0
         self._occluder = occluder
@@ -67,8 +70,9 @@ class Gate:
         return self._rising > 2 * self._falling
 
     def swept(self, clock: int) -> "Steps[list[Beat]]":
-        """A table's heartbeats during the sweep, in order of time."""
-        sweep, rising, table = self._sweep, self.measures_rising(), self.tables[clock]
+        """A table's heartbeats during the sweep, in order of time. The table itself is given up."""
+        sweep, rising, table = self._sweep, self.measures_rising(), self._tables[clock]
+        self._tables[clock] = None
         first_ms, last_ms = (sweep.start_ms, sweep.top_ms) if rising else (sweep.top_ms - 2000, sweep.low_ms)
         beats = []
         for row in range(len(table)):
@@ -134,7 +138,7 @@ class Gate:
         if clock == OWN and level_cmmhg > 4 * _SLACK_CMMHG:
             self._rising += step_cmmhg > _CREEP_CMMHG
             self._falling += step_cmmhg < -_CREEP_CMMHG
-        self.tables[clock == REFERENCE].add(
+        self._tables[clock == REFERENCE].add(
             Beat(
                 time_ms,
                 level_cmmhg + step_cmmhg * into_ms // _BLOCK_MS,

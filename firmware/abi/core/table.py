@@ -13,9 +13,9 @@ _ROW_BYTES = struct.calcsize(_FORMAT)
 class BeatTable:
     """When full it gives up an obsolete beat, or else the one nearest in pressure to its neighbour."""
 
-    def __init__(self) -> None:
-        self._rows = memoryview(bytearray(ROWS * _ROW_BYTES))
-        self._steps_cmmhg = [0] * ROWS  # each row's distance in pressure from the one before
+    def __init__(self, rows: int = ROWS) -> None:
+        self._rows = memoryview(bytearray(rows * _ROW_BYTES))
+        self._steps_cmmhg = [0] * rows  # each row's distance in pressure from the one before
         self._last_cmmhg = 0
         self._count = 0
 
@@ -40,7 +40,7 @@ class BeatTable:
         if beat.height_ummhg > 0xFFFF or max(abs(beat[1]), abs(beat[4]), abs(beat[5])) > 0x7FFF:
             return  # a knock or a fault: no pulse is that large
         steps = self._steps_cmmhg
-        if self._count == ROWS:
+        if self._count == len(steps):
             row = 0 if self[0].time_ms < obsolete_before_ms else steps.index(min(steps))
             self._rows[row * _ROW_BYTES : -_ROW_BYTES] = self._rows[(row + 1) * _ROW_BYTES :]
             steps.append(0)
