@@ -45,7 +45,9 @@ def browser():
     if not program:
         pytest.skip("the panel's page is tested in Chromium: apt install chromium")
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
+        chromium = playwright.chromium.launch(
+            executable_path=program, args=["--disable-gpu", "--disable-audio-output"]
+        )
         yield chromium
         chromium.close()
 
@@ -139,7 +141,7 @@ def verdict_of(path, **options):
 
 def test_a_nurse_runs_an_exam_by_the_keyboard_and_gets_the_paper(page):
     assert "Not a certified medical device" in page.inner_text("header")
-    page.select_option("#patient", "both_legs_diseased")
+    page.select_option("#patient", "hypotensive")  # The shortest exam.
     set_speed(page, 20)
     shows(page, "Ready")
     page.keyboard.press("Enter")
@@ -152,7 +154,8 @@ def test_a_nurse_runs_an_exam_by_the_keyboard_and_gets_the_paper(page):
 
     until(page, "document.querySelector('.sheet.finished')")
     set_speed(page, 0)
-    index = re.search(r"R (\d\.\d\d) Abnormal", page.text_content("#lcd-text"))[1]
+    assert int(re.search(r"Arm (\d+)/", page.text_content("#lcd-text"))[1]) < 105
+    index = re.search(r"R (\d\.\d\d) Normal", page.text_content("#lcd-text"))[1]
     assert float(index) == pytest.approx(float(page.inner_text("#true-right-index")), abs=0.15)
     expect(page.get_by_text(f"ABI {index}").first).to_be_in_viewport()
     assert "certified" in page.inner_text(".sheet")

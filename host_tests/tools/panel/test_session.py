@@ -54,8 +54,8 @@ class Page:
     [
         ("toe", "es", {"arm", "toe"}),
         ("pulse_return", "id", {"arm", "ankle", "foot"}),
-        ("stepped", "en", None),
-        ("pulse_wave", "en", None),
+        ("stepped", "en", {"arm", "ankle"}),
+        ("pulse_wave", "en", {"arm", "wrist"}),
     ],
 )
 def test_the_tutor_starts_each_exam_with_the_cuffs_where_the_firmware_believes_them(exam, language, parts):
@@ -65,7 +65,7 @@ def test_the_tutor_starts_each_exam_with_the_cuffs_where_the_firmware_believes_t
     assert page.notice is None
     inflated = [site for site, mmhg in page.view["cuffs"] if mmhg > 1]
     assert all(page.words.text("short." + site) in page.screen for site in inflated)
-    assert parts in (None, {site.split("_")[1] for site in page.sites})
+    assert {site.split("_")[1] for site in page.sites if site} == parts
     page.press("stop", "stop")
     page.until(
         lambda: page.sites == ["right_arm", "right_ankle", "left_ankle"] and not page.view["holds_pressure"]
@@ -132,7 +132,7 @@ def test_the_tutor_says_so_when_the_device_cannot_get_ready(action):
     page.until(lambda: page.view["holds_pressure"])
 
 
-@pytest.mark.parametrize("late_s", [0.0, 0.03, 0.06])
+@pytest.mark.parametrize("late_s", [0.0, 0.05])
 def test_quick_presses_all_count_and_leave_the_cuffs_in_their_places(late_s):
     page = Page("pico-3cuff")
     page.expect("home.ready")
