@@ -148,7 +148,7 @@ class Limb:
         yield
         self.wave, self.wave_ms = Wave(low), [beat.time_ms for beat in low]
         yield
-        # Above the mean pressure only the pulse's crest opens the artery, so a rounded crest shows best there.
+        # Above the mean pressure only the pulse's crest opens the artery, so its rounding shows best there.
         high = sorted(strong, key=lambda beat: -beat.cuff_cmmhg)
         high = high[: max(2, len([beat for beat in strong if beat.cuff_cmmhg >= 100 * mean]))]
         crest = Wave(high[:: len(high) // _WAVE_BEATS + 1])

@@ -43,8 +43,8 @@ class BeatTable:
         if self._count == len(steps):
             row = 0 if self[0].time_ms < obsolete_before_ms else steps.index(min(steps))
             self._rows[row * _ROW_BYTES : -_ROW_BYTES] = self._rows[(row + 1) * _ROW_BYTES :]
-            steps.append(0)
             gap_cmmhg = steps.pop(row)
+            steps.append(0)
             steps[row] += gap_cmmhg
             self._count -= 1
         steps[self._count] += abs(beat.cuff_cmmhg - self._last_cmmhg)
