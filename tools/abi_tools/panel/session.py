@@ -56,6 +56,21 @@ class Session:
         self._seed = 0
         self._build(None)
 
+    def _build(self, flash: "Any") -> None:
+        patient = make_patient(self._patient_name, self._seed)
+        self._resting_traits = patient.traits
+        self.simulation = Simulation(self._scripts, self._profile, patient, flash=flash)
+        self._tutors = [_Tutor(self.simulation, language) for language in LANGUAGES]
+        self._guide: Task | None = None
+        self._presses: list[str] = []
+        self._armed: list[tuple[str, str]] = []
+        self._injected: list[str] = []
+        self._screen: list[str] = []
+        self._cuffs_moved = False
+        self._pressed_s = self._sample_s = self._glance_s = self._top_mmhg = 0.0
+        self._described: object = None
+        self._notice: str | None = None
+
     def repair(self) -> None:
         """New parts around the same flash, so the settings and the stored exams stay."""
         self.simulation.power(False)
@@ -97,7 +112,7 @@ class Session:
 
     def run_exam(self, exam: str) -> None:
         self._presses.clear()
-        self._guide: Task | None = self._guided(exam)
+        self._guide = self._guided(exam)
 
     def advance(self, duration_s: float) -> "Steps[Record]":
         """Let time pass. Returns what there is to see and hear."""
@@ -117,21 +132,6 @@ class Session:
                 self._do_as_the_screen_says()
             yield
         return self._view(now_s - start_s, samples, buzzer)
-
-    def _build(self, flash: "Any") -> None:
-        patient = make_patient(self._patient_name, self._seed)
-        self._resting_traits = patient.traits
-        self.simulation = Simulation(self._scripts, self._profile, patient, flash=flash)
-        self._tutors = [_Tutor(self.simulation, language) for language in LANGUAGES]
-        self._guide = None
-        self._presses: list[str] = []
-        self._armed: list[tuple[str, str]] = []
-        self._injected: list[str] = []
-        self._screen: list[str] = []
-        self._cuffs_moved = False
-        self._pressed_s = self._sample_s = self._glance_s = self._top_mmhg = 0.0
-        self._described: object = None
-        self._notice: str | None = None
 
     def _step(self) -> None:
         simulation = self.simulation
