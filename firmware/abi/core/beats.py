@@ -65,7 +65,7 @@ class BeatFinder:
         self._end = 0  # samples so far
         self._candidate = self._candidate_rise = self._candidate_ms = 0
         self._open = self._open_ms = 0  # the beat whose cycle has not closed; none while its rise is 0
-        self._open_rise = self._earlier_rise = 0
+        self._open_rise = self._last_rise = self._earlier_rise = 0
         self._slope: "float | None" = None
         self._period = 36
         self._reported = (0, 0, 0.0)  # start, length and slope of the latest cycle
@@ -139,7 +139,8 @@ class BeatFinder:
         length = self._candidate - self._open
         # A ripple just ahead of a far larger rise was no beat.
         if self._open_rise and (length > 30 or self._candidate_rise < 3 * self._open_rise):
-            self._earlier_rise = self._open_rise
+            # The taller of two, or one ripple between slow beats would let the next one in.
+            self._earlier_rise, self._last_rise = max(self._last_rise, self._open_rise), self._open_rise
             self._period += max(-2, min(4, length - self._period))
             self._close(length if length <= _LONGEST else 0)
         self._open, self._open_ms, self._open_rise = self._candidate, self._candidate_ms, self._candidate_rise

@@ -59,9 +59,11 @@ def without_outliers(beats: "list[Beat]") -> "Steps[list[Beat]]":
     last = len(beats) - 1
     if last < 4:
         return beats
-    usual_ms = sorted([beat.interval_ms for beat in beats])[last // 2]
     usual_ramp = sorted([beat.ramp_cmmhg_s for beat in beats])[last // 2]
     third_tallest = sorted(heights)[-3]
+    # Of the pulses, not of the ripples far from them, which can be the greater number.
+    intervals = sorted([beat.interval_ms for beat in beats if 4 * beat.height_ummhg >= third_tallest])
+    usual_ms = intervals[(len(intervals) - 1) // 2]
     kept = [False] * len(beats)
     for at, height in enumerate(heights):
         start = max(0, min(at - 4, last - 8))
@@ -70,11 +72,12 @@ def without_outliers(beats: "list[Beat]") -> "Steps[list[Beat]]":
         if 0 < at < last:
             before, after = heights[at - 1], heights[at + 1]
             sunk = 10 * height < 6 * min(before, after, usual)
-            towers = 10 * height > 14 * max(before, after, usual) or height > 3 * usual
+            towers = 10 * height > 14 * max(before, after, usual)
             if 2 * height > 3 * usual and not towers:
                 # A movement gives several tall beats in a row, but not at the heart's pace or on the ramp.
                 off_pace = 4 * abs(beats[at].interval_ms - usual_ms) > usual_ms
                 towers = off_pace or abs(beats[at].ramp_cmmhg_s - usual_ramp) > _OFF_RAMP_CMMHG_S
+                towers = towers or height > 3 * max(usual, min(before, after))
         else:
             beside = heights[1 if at == 0 else last - 1]
             sunk = 2 * height < beside

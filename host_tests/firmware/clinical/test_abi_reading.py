@@ -89,3 +89,10 @@ def test_meza_streamed_is_meza_as_published(per_minute, size_mmhg):
 def test_meza_cannot_read_a_pulse_below_its_absolute_thresholds():
     cuff_mmhg = limb(ramp(), size_mmhg=2)
     assert (reading(cuff_mmhg)["status"], reading(cuff_mmhg, method="meza")["status"]) == ("ok", "weak_pulse")
+
+
+def test_noise_between_slow_beats_does_not_hide_them():
+    for seed in range(12):
+        beats_s = heartbeats(42, seed=seed)
+        found = reading(limb(ramp(210, 30, 6), 180, 112, beats_s, size_mmhg=1.4, noise=0.09, seed=seed))
+        assert found["pulse_rate"] == pytest.approx(42, rel=0.05), seed
