@@ -49,9 +49,9 @@ class Bench:
         self._flash = image
         self._exam, self._patient = exam, patient
 
-    def deploy(self) -> None:
+    def deploy(self, settings: dict[str, Any]) -> None:
         with self._device("Deploying with mpremote") as device:
-            self._flash = ward.deployed(device)
+            self._flash = ward.deployed(device, settings)
 
     def two_exams(self) -> Figures:
         """An ABI exam and then the chosen one, with their reports. The first leaves its names on the heap."""

@@ -27,7 +27,7 @@ class _QuietNurse(Nurse):
         yield from ()
 
 
-def deployed(device: EmulatedDevice) -> bytes:
+def deployed(device: EmulatedDevice, settings: dict[str, Any]) -> bytes:
     """Calibrates a blank board, runs `abi deploy` on it, and returns its flash."""
     rig = device.rig
     pairs = zip(rig.profile["cuffs"], rig.sensors)
@@ -38,7 +38,7 @@ def deployed(device: EmulatedDevice) -> bytes:
     device.chip.write("/data/" + calibration.FILE_NAME, stored)
     device.chip.usb_send(b"\x02")  # Out of the raw REPL.
     with terminal.serve(device.exchange_usb) as port:
-        deploy(port, rig.profile)
+        deploy(port, rig.profile, settings)
     return device.chip.flash()
 
 

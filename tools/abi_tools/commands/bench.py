@@ -9,6 +9,7 @@ from pathlib import Path
 from threading import Lock
 
 from abi.exams import EXAMS
+from abi.records.settings import METHODS
 from abi_tools.arguments import within
 from abi_tools.bench import figures
 from abi_tools.bench.image import read_uf2
@@ -21,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     exams = [name.replace("_", "-") for name in EXAMS if name != "exercise"]  # It has the ABI's protocol.
     parser.add_argument("--uf2", type=Path, required=True, help="a Pico image of MicroPython with ulab")
     parser.add_argument("--exam", choices=exams, default="abi")
+    parser.add_argument("--method", choices=METHODS, default="default")
     parser.add_argument(
         "--patient", choices=PATIENTS, default="healthy", metavar="NAME", help=", ".join(PATIENTS)
     )
@@ -39,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     bench = Bench(read_uf2(args.uf2), args.exam.replace("-", "_"), args.patient)
     out = args.out or Path("build", "bench.json" if args.exam == "abi" else f"bench-{args.exam}.json")
     out.parent.mkdir(parents=True, exist_ok=True)
-    found: Figures = {"exam": args.exam, "patient": args.patient, "source": "emulated RP2040"}
+    found: Figures = {"exam": args.exam, "method": args.method, "patient": args.patient, "chip": "emulated"}
     writing = Lock()
 
     def note(more: Figures) -> Figures:
@@ -60,17 +62,19 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _measure(bench: Bench, args: argparse.Namespace, note: Callable[[Figures], Figures]) -> None:
+    standard = args.exam == "abi" and args.method == "default"
+
     def plain_exams() -> None:
         usual = note(bench.two_exams())
-        if args.exam == "abi" and not args.quick:
+        if standard and not args.quick:
             note(bench.long_exam(usual))
 
-    bench.deploy()
+    bench.deploy({"method": args.method})
     with ThreadPool(1) as background:  # Each emulator is a process, so this uses a second core.
         pending = background.apply_async(plain_exams)
         recorded, captured = bench.recorded_exam()
         note(recorded)
-        if args.exam == "abi":
+        if standard:
             flash = bench.with_samples(captured.recording)
             note(bench.speedup(captured, flash))
             if not args.quick:
