@@ -21,7 +21,7 @@ _QUIET_MMHG = const(5)  # the cuff must go this far beyond the last pulse
 _WIDEST_GAP_MMHG = const(22)  # without a heartbeat, where the pulses cease
 _MOST_FLOOR = 0.25
 _NARROWEST_MMHG = const(6)
-_WITNESS_MMHG = 1.0
+_WITNESS_MMHG = 0.7
 _SHORTEST_MS = const(300)
 _LEAST_SLOWING_MS = const(15)  # the paper found 101 +- 34 ms
 _AGREE_MMHG = const(10)
@@ -78,8 +78,8 @@ class Reading:
         """The sensing cuff fell silent for a reason of its own: it slipped, or its sensor stuck."""
         envelope, end_mmhg = self._envelope, pulses.end_mmhg
         # Only a large envelope is a witness, and only against a sudden end: behind a stenosis it reads high.
-        if envelope["status"] == "ok" and envelope["amplitude_mmhg"] >= _WITNESS_MMHG:
-            if pulses.abruptness > 0.5 and envelope["systolic"] - end_mmhg > max(14, 0.1 * end_mmhg):
+        if self.sensed.rising and envelope["status"] == "ok" and envelope["amplitude_mmhg"] >= _WITNESS_MMHG:
+            if envelope["systolic"] - end_mmhg > max(13, 0.1 * end_mmhg) and _is_sudden(pulses):
                 return True
         if envelope["status"] == "ok" and end_mmhg < 0.85 * envelope["mean"] - _NARROWEST_MMHG:
             return True
@@ -116,6 +116,15 @@ class Reading:
             votes.sort()  # Noise and a late fall both err upwards.
         agreeing = [mmhg for mmhg in votes if abs(mmhg - votes[0]) <= _AGREE_MMHG]
         return sum(agreeing) / len(agreeing) if agreeing else None
+
+
+def _is_sudden(pulses: Pulses) -> bool:
+    """Large pulses are gone within two beats."""
+    shares = (pulses.sizes_mmhg / pulses.full_mmhg).tolist()
+    return any(
+        min(shares[at - 1], shares[at]) > 0.55 and shares[at + 2] + shares[at + 3] < 0.3
+        for at in range(max(1, pulses.count - 6), min(pulses.count, len(shares) - 3))
+    )
 
 
 def _lost_the_beat(count: int, swings: "list[int]") -> bool:

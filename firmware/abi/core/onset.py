@@ -35,7 +35,6 @@ class Pulses:
         self.evidence = 0.0  # that there is a pulse at all, in standard errors
         self.end_mmhg = self.doubt_mmhg = 0.0  # where the pulses cease, and its standard error
         self.floor_mmhg = 0.0  # the mean size above that pressure
-        self.abruptness = 0.0  # the chance that they stop without fading
         self.count = 0  # of the beats below it
 
     def measure(self, interval_ms: int) -> "Steps[None]":
@@ -169,7 +168,6 @@ class Pulses:
         likelihoods = np.exp(np.maximum((worths - best) / (2 * variance), -30))
         yield
         chances = np.dot(floats(_ODDS), likelihoods)
-        self.abruptness = float(np.sum(likelihoods[:2]) / np.sum(chances))
         chances /= np.sum(chances)
         self.end_mmhg = float(np.dot(chances, ends))
         ends -= self.end_mmhg

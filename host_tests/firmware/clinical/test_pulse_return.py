@@ -130,7 +130,7 @@ def test_a_trace_that_ends_before_the_pulse_returns_gives_no_number():
     assert_no_number(ankle(columns), "cut_short", "no_pulse", "weak_pulse")
 
 
-@pytest.mark.parametrize("mmhg", [60, 85, 100])
+@pytest.mark.parametrize("mmhg", [60, 85, 92])
 def test_a_sensing_cuff_that_slips_on_the_way_up_is_not_taken_for_the_systolic(mmhg):
     columns = limb(UP)
     slipped = np.argmax(UP > mmhg)

@@ -12,11 +12,11 @@ from abi.ui import result_screens
 from abi.ui.results import abi_screens
 from abi.ui.wording import Wording
 from abi_tools.analysis.run import analyze, analyze_on
+from abi_tools.board.profile import read_profile
 from abi_tools.micropython.runner import MicroPython
 from abi_tools.sim.patient import make_patient
 from abi_tools.sim.synthetic import record_exam
 from abi_tools.sim.visit import ExamRefusedError
-from abi_tools.simulator import load_profile
 from bedside import Bedside
 
 SIDES = ("right", "left")
@@ -94,7 +94,7 @@ def test_the_cuffs_are_asked_back_before_the_next_abi(confirmed):
 
 
 def test_the_pulse_return_measures_on_the_way_up_with_the_boards_ecg():
-    profile = load_profile("pico-3cuff")
+    profile = read_profile("pico-3cuff")
     bedside = Bedside(board={**profile, "ecg": {"adc": 73, "input": 1}}).ready()
     bedside.press("up")
     bedside.choose("Pulse return")
