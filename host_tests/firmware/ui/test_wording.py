@@ -1,5 +1,6 @@
 """Every text, in every language, against the screen's size and the parts' characters."""
 
+import configparser
 import re
 from string import Formatter
 
@@ -13,7 +14,6 @@ from abi.ui.wording import Wording
 from abi_tools import paths
 
 FOLDER = paths.FIRMWARE_PACKAGE / "ui" / "wording"
-SECTIONS = sorted(path.stem for path in (FOLDER / "en").glob("*.txt"))
 ASCII = {chr(code) for code in range(0x20, 0x7F)}
 ON_LCD = ASCII - set("\\~") | set(hd44780.OWN_CHARACTERS)
 ON_PAPER = ASCII | set(escpos.ACCENTED)
@@ -22,10 +22,15 @@ WIDEST = {"pressure": "250/140", "number": "99999", "patient": "99999999", "cuff
 WIDEST |= {"seconds": "60", "mmhg": "88"}
 
 
+def table(language):
+    parser = configparser.RawConfigParser(delimiters=["="], comment_prefixes=["#"])
+    parser.read(FOLDER / f"{language}.txt", encoding="utf-8")
+    return {section: dict(parser[section]) for section in parser.sections()}
+
+
 def texts(language):
-    words = Wording(language)
     return {
-        f"{section}.{name}": text for section in SECTIONS for name, text in words.section(section).items()
+        f"{section}.{name}": text for section, rows in table(language).items() for name, text in rows.items()
     }
 
 
@@ -40,6 +45,15 @@ def widest(words, name):
     if name == "leg":
         return max(sites["right"], sites["left"], key=len)
     return WIDEST.get(name, "888")
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_firmware_reads_each_section_as_an_ini_parser_does(language):
+    words = Wording(language)
+    for section, rows in table(language).items():
+        assert {name: text.strip() for name, text in words.section(section).items()} == rows
+    with pytest.raises(KeyError, match="no_such"):
+        words.section("no_such")
 
 
 @pytest.mark.parametrize("language", LANGUAGES[1:])

@@ -4,6 +4,13 @@ A table has `[section]` headings and `name = text` lines. In a text, `|` starts 
 `{name}` is filled in. The tables stay in flash, since one whole would take a fifth of the heap.
 """
 
+from abi import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from io import BufferedReader
+
+_BLOCK_BYTES = const(512)
 _FOLDER = __file__[: __file__.rindex("__init__")]
 
 
@@ -30,9 +37,25 @@ class Wording:
 
     def _read(self, section: str) -> dict[str, str]:
         texts = {}
-        with open(_FOLDER + self.language + "/" + section + ".txt", "rb") as table:
+        with open(_FOLDER + self.language + ".txt", "rb") as table:
+            _seek_past(table, "\n[" + section + "]")
             for line in table:
+                if line.startswith(b"["):
+                    break
                 name, is_entry, text = line.decode().rstrip().partition(" = ")
                 if is_entry and name[0] != "#":
                     texts[name] = text
         return texts
+
+
+def _seek_past(table: "BufferedReader", heading: str) -> None:
+    """A block at a time: line by line, the chip would take a tenth of a second."""
+    wanted, block, start = heading.encode(), bytearray(_BLOCK_BYTES), 0
+    while table.readinto(block):
+        at = block.find(wanted)
+        if at >= 0:
+            table.seek(start + at + len(wanted))
+            return
+        start += _BLOCK_BYTES - len(wanted)
+        table.seek(start)
+    raise KeyError(heading[1:])
