@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 
 from abi import profile
 from abi_tools import paths
-from abi_tools.simulator import load_profile
+from abi_tools.board.profile import read_profile
 from bedside import Bedside
 
 
 def changed(board, path, value):
-    whole = part = copy.deepcopy(load_profile(board))
+    whole = part = copy.deepcopy(read_profile(board))
     *parents, last = [int(key) if key.isdigit() else key for key in path.split(".")]
     for key in parents:
         part = part[key]
@@ -54,8 +54,8 @@ def test_a_wrong_profile_is_refused_with_its_cause(board, path, value, cause):
 @settings(max_examples=300)
 @given(
     path=st.sampled_from(
-        [path for path, _ in profile.pins(load_profile("pico-4cuff"))]
-        + list(load_profile("pico-4cuff"))
+        [path for path, _ in profile.pins(read_profile("pico-4cuff"))]
+        + list(read_profile("pico-4cuff"))
         + ["cuffs.0", "cuffs.0.site", "cuffs.0.adc", "battery.divider", "ecg"]
     ),
     value=st.sampled_from([None, True, -1, 1.5, 999, "7", [], [{}, {}], {}]),
@@ -92,4 +92,4 @@ def test_the_device_does_not_start_on_a_wrong_profile(text, on_lcd, cause):
 
 def test_a_profile_for_another_chip_is_refused():
     with pytest.raises(ValueError, match="for esp32, but this chip is rp2"):
-        profile.check(load_profile("esp32-3cuff"), "rp2")
+        profile.check(read_profile("esp32-3cuff"), "rp2")

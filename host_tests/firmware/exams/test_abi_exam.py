@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from abi_tools.board.profile import read_profile
 from abi_tools.micropython.runner import MicroPython
-from abi_tools.simulator import entry_scripts, load_profile
+from abi_tools.simulator import entry_scripts
 from bedside import Bedside
 
 
@@ -168,7 +169,7 @@ def test_after_the_paper_ends_one_button_prints_it_all_again(fault, alarm):
 def test_the_whole_device_runs_on_real_micropython(healthy):
     _, expected, _ = healthy
     with MicroPython({}) as runtime:
-        arguments = (entry_scripts(), load_profile("pico-4cuff"), "healthy", 0, "abi")
+        arguments = (entry_scripts(), read_profile("pico-4cuff"), "healthy", 0, "abi")
         outcome = runtime.call("abi_tools.sim.visit", "run_named", *arguments)
     assert outcome["alarm"] is None
     for site, limb in expected["limbs"].items():

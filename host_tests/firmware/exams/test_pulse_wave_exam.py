@@ -9,8 +9,9 @@ from abi.clinical.held_wave import NOTES, STATUSES, VALUES
 from abi.records.settings import LANGUAGES
 from abi.ui import result_screens
 from abi.ui.wording import Wording
+from abi_tools.board.profile import read_profile
 from abi_tools.micropython.runner import MicroPython
-from abi_tools.simulator import entry_scripts, load_profile
+from abi_tools.simulator import entry_scripts
 from bedside import Bedside
 
 DETAILS = {"age_years": 55, "height_cm": 172, "weight_kg": 74}
@@ -91,7 +92,7 @@ def test_without_the_details_the_flow_is_left_out_and_the_paper_says_why(without
 
 def test_the_whole_exam_runs_on_real_micropython(without_details):
     with MicroPython() as runtime:
-        arguments = (entry_scripts(), load_profile("pico-2cuff"), "healthy", 0, "pulse_wave")
+        arguments = (entry_scripts(), read_profile("pico-2cuff"), "healthy", 0, "pulse_wave")
         outcome = runtime.call("abi_tools.sim.visit", "run_named", *arguments)
     for site, wave in without_details[1]["waves"].items():
         assert outcome["waves"][site]["central_systolic"] == pytest.approx(wave["central_systolic"], abs=0.5)

@@ -10,9 +10,8 @@ from abi.records import entry, store
 from abi.records.history import KEPT_EXAMS, History, file_name
 from abi_tools.analysis.run import complete
 from abi_tools.board.bundle import bundle
-from abi_tools.paths import FIRMWARE_PACKAGE
+from abi_tools.board.profile import read_profile
 from abi_tools.sim.board.chip import Chip
-from abi_tools.simulator import load_profile
 from real_flash import LittleFlash
 from stored_exams import KINDS, exam, flash_of, of_kind
 
@@ -83,13 +82,10 @@ def test_room_is_made_only_when_500_exams_stay_and_not_from_unsent_ones():
     assert (len(History(flash).numbers()), history.room(keep_unsent=False)) == (KEPT_EXAMS, 25)
 
 
-@pytest.mark.xfail(
-    (FIRMWARE_PACKAGE / "ui/wording/en").is_dir(), reason="a block for each section of wording"
-)
 def test_a_pico_w_has_room_for_the_firmware_and_a_full_history_of_the_largest_kind():
     largest = max((of_kind(kind, 99_999_999) for kind in KINDS), key=lambda each: len(entry.encode(1, each)))
     chip_flash = LittleFlash(blocks=848 // 4)
-    files = bundle(load_profile("picow-4cuff")) | {"/lib/umqtt/simple.mpy": bytes(3000)}
+    files = bundle(read_profile("picow-4cuff")) | {"/lib/umqtt/simple.mpy": bytes(3000)}
     files |= {"/data/" + name: bytes(3000) for name in ("network", "settings")}
     for start in range(1, KEPT_EXAMS + 25, 25):
         files["/data/" + file_name(start)] = entry.encode(start, largest) * (25 if start < KEPT_EXAMS else 1)

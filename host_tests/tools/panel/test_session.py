@@ -6,13 +6,14 @@ from abi.exams import EXAMS
 from abi.records import settings
 from abi.ui.wording import Wording
 from abi_tools.analysis.run import complete
+from abi_tools.board.profile import read_profile
 from abi_tools.panel.session import Session
-from abi_tools.simulator import entry_scripts, load_profile
+from abi_tools.simulator import entry_scripts
 
 
 class Page:
     def __init__(self, board="pico-2cuff", patient="healthy", language="en"):
-        self.session = Session(entry_scripts(), load_profile(board), patient)
+        self.session = Session(entry_scripts(), read_profile(board), patient)
         self.session.simulation.chip.flash.files["/data/settings"] = settings.encode({"language": language})
         self.words = Wording(language)
         self.patient = self.notice = None

@@ -16,6 +16,7 @@ from abi_tools.bench import figures, ward
 from abi_tools.bench.device import EmulatedDevice
 from abi_tools.bench.emulator import Emulator
 from abi_tools.board.bundle import MAIN
+from abi_tools.board.profile import read_profile
 from abi_tools.board.recorder import Capture
 from abi_tools.errors import UserError
 from abi_tools.recording import Recording
@@ -25,7 +26,7 @@ from abi_tools.sim.parts.air_circuit import STEP_S, AirCircuit
 from abi_tools.sim.patient import make_patient
 from abi_tools.sim.rig import Rig
 from abi_tools.sim.rng import Rng
-from abi_tools.simulator import DEFAULT_BOARD, load_profile, new_simulation
+from abi_tools.simulator import DEFAULT_BOARD, new_simulation
 
 Figures = dict[str, Any]
 
@@ -131,7 +132,7 @@ class Bench:
 
     @contextmanager
     def _device(self, task: str, flash: bytes | None = None) -> Iterator[EmulatedDevice]:
-        rig = Rig(load_profile(DEFAULT_BOARD), make_patient(self._patient), 0)
+        rig = Rig(read_profile(DEFAULT_BOARD), make_patient(self._patient), 0)
         device = EmulatedDevice(flash or self._flash, rig)
         layout = "{desc}: {n:.0f} s on the chip [{elapsed}]"
         with device.chip, tqdm(desc=task, bar_format=layout, miniters=0, mininterval=1, disable=None) as bar:

@@ -7,6 +7,7 @@ from typing import Any
 from abi import VERSION
 from abi.exams import EXAMS
 from abi.ui.wording import Wording
+from abi_tools.board.profile import read_profile
 from abi_tools.errors import UserError
 from abi_tools.findings import exam_name
 from abi_tools.micropython.install import LOADER, WASM, package_folder
@@ -16,7 +17,7 @@ from abi_tools.recording.reader import HIGHEST_RATE_HZ, LONGEST_RECORDING_S, LOW
 from abi_tools.recording.text import LARGEST_FILE_MB
 from abi_tools.sim.faults import FAULTS
 from abi_tools.sim.patient import NAMED_TRAITS
-from abi_tools.simulator import entry_scripts, load_profile
+from abi_tools.simulator import entry_scripts
 
 _DEVICE_FILE = "device.json"
 _RUN_IN_THE_PAGE = ("panel/__init__.py", "panel/session.py", "panel/dropped.py", "findings.py")
@@ -69,7 +70,7 @@ def _device(board: str, has_server: bool) -> dict[str, Any]:
             "rates_hz": (LOWEST_RATE_HZ, HIGHEST_RATE_HZ),
         },
         "scripts": entry_scripts(),
-        "profile": load_profile(board),
+        "profile": read_profile(board),
         "sources": {path: content.decode() for path, content in sources.items()},
         "sites": Wording("en").section("site"),
         "patients": {name: name.replace("_", " ").capitalize() for name in NAMED_TRAITS},
