@@ -11,3 +11,5 @@ run          (cycle) -> the protocol, as a generator
 """
 
 EXAMS = ("abi", "pulse_return", "stepped", "pulse_wave", "toe", "exercise")
+# The device is for adults, so a value outside these is a slip of the finger.
+BODY_RANGES = {"age_years": (18, 110), "height_cm": (120, 220), "weight_kg": (30, 250)}

@@ -2,6 +2,7 @@
 
 from abi.drivers.buttons import DOWN, START, STOP
 from abi.drivers.hd44780 import COLUMNS
+from abi.exams import BODY_RANGES
 from abi.ui.layout import spread
 from abi.ui.widgets import choose, confirm, enter_number, next_key
 
@@ -12,13 +13,8 @@ if TYPE_CHECKING:
 
     Placement = tuple[str | None, ...]
 
-# Digits to enter, and the range that is believed. All zeros mean "not given".
-_DETAILS = {
-    "patient": (8, 1, 99_999_999),
-    "age_years": (3, 18, 110),
-    "height_cm": (3, 120, 220),
-    "weight_kg": (3, 30, 250),
-}
+# The range that is believed. All zeros mean "not given".
+_DETAILS = dict(BODY_RANGES, patient=(1, 99_999_999))
 
 
 def run(device: "Device", exam_name: str, visit: "Record") -> "Steps[Placement | None]":
@@ -111,7 +107,8 @@ def _ask(device: "Device", name: str, visit: "Record") -> "Task":
         if not visit.pop(name, False):
             visit[name] = True
         return
-    digits, lowest, highest = _DETAILS[name]
+    lowest, highest = _DETAILS[name]
+    digits = len(str(highest))
     value = yield from enter_number(device, device.words.text("setup." + name), visit.get(name, 0), digits)
     if value == 0:
         visit.pop(name, None)

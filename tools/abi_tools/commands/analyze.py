@@ -10,6 +10,7 @@ from pathlib import Path
 
 from abi.clinical.codes import METHODS
 from abi.clinical.earlier import digest
+from abi.exams import BODY_RANGES
 from abi_tools.analysis.exams import EXAMS, presentation
 from abi_tools.analysis.run import Options, Result, analyze, analyze_in_detail, analyze_on
 from abi_tools.arguments import within
@@ -22,11 +23,7 @@ from abi_tools.settings_file import read_settings
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _PLOT_FOLDER = "build"
 _FOLLOW_UPS = ("exercise", "toe", "pulse-return")
-_DETAILS = {
-    "height_cm": within(float, 100, 230),
-    "age_years": within(float, 10, 120),
-    "weight_kg": within(float, 20, 300),
-}
+_DETAILS = {name: within(float, *ends) for name, ends in BODY_RANGES.items()}
 
 Analyzer = Callable[[Recording, str, Options], Result]
 

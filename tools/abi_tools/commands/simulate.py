@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from abi.exams import EXAMS
+from abi.exams import BODY_RANGES, EXAMS
 from abi.records.settings import LANGUAGES, METHODS
 from abi_tools import paper
 from abi_tools.analysis.run import complete
@@ -42,9 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", choices=METHODS)
     parser.add_argument("--language", choices=LANGUAGES)
     parser.add_argument("--settings", type=Path, metavar="FILE", help="settings that the device has stored")
-    parser.add_argument("--age", dest="age_years", type=within(int, 18, 110), metavar="YEARS")
-    parser.add_argument("--height", dest="height_cm", type=within(int, 120, 220), metavar="CM")
-    parser.add_argument("--weight", dest="weight_kg", type=within(int, 30, 250), metavar="KG")
+    for name, ends in BODY_RANGES.items():
+        flag, unit = name.split("_")
+        parser.add_argument("--" + flag, dest=name, type=within(int, *ends), metavar=unit.upper())
     parser.add_argument("--paper", type=Path, metavar="PNG", help="save a picture of the printed report")
     parser.add_argument("--json", action="store_true", help="print one line of JSON")
 
@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     board = args.board or f"pico-{args.cuffs or 4}cuff"
     simulation = new_simulation(args.patient, board, args.seed, stored_settings=settings)
     nurse = Nurse(simulation, settings.get("language", "en"))
-    details = _given(args, "age_years", "height_cm", "weight_kg")
+    details = _given(args, *BODY_RANGES)
     try:
         outcome = complete(visit.run(nurse, args.exam.replace("-", "_"), args.fault, details))
     except visit.ExamRefusedError:

@@ -1,6 +1,6 @@
 """A recording that was dropped on the page, through the firmware's analysis. It runs inside MicroPython."""
 
-from abi.exams import EXAMS
+from abi.exams import BODY_RANGES, EXAMS
 from abi.records import settings
 from abi.records.store import DamagedError
 from abi_tools import findings
@@ -9,8 +9,6 @@ from abi_tools.analysis.replay import replay_file
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from abi.types import Record, Steps
-
-_POSSIBLE_DETAILS = (("height_cm", 100, 230), ("age_years", 10, 120), ("weight_kg", 20, 300))
 
 
 def analyse(exam: str, sites: list[str], options: "Record", frames_path: str) -> "Steps[Record]":
@@ -25,7 +23,7 @@ def analyse(exam: str, sites: list[str], options: "Record", frames_path: str) ->
         }
     try:
         settings.check(options)
-        for name, lowest, highest in _POSSIBLE_DETAILS:
+        for name, (lowest, highest) in BODY_RANGES.items():
             if options.get(name) is not None and not lowest <= options[name] <= highest:
                 raise DamagedError("%s must be from %d to %d" % (name, lowest, highest))
         result = yield from replay_file(exam, sites, options, frames_path)
