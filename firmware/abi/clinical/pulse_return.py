@@ -63,5 +63,5 @@ def _envelope(channel: "Channel") -> "Steps[Result]":
     limb = Limb(channel)
     yield from limb.screen()
     channel.release()
-    yield from limb.read([])
+    yield from limb.read()
     return dict(limb.summary(), irregular=limb.status == "ok" and limb.irregular)

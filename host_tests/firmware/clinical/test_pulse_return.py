@@ -109,7 +109,8 @@ def test_pulses_no_larger_than_the_noise_are_read():
 
 
 def test_an_occluding_cuff_that_shows_no_pulse_of_its_own_still_serves():
-    assert ankle(limb(DOWN, foot_mmhg=1.0, own_mmhg=0), ["ecg"])["systolic"] == pytest.approx(SYSTOLIC, abs=6)
+    reading = ankle(limb(DOWN, foot_mmhg=1.0, own_mmhg=0), ["ecg"])
+    assert SYSTOLIC - 10 < reading["systolic"] <= SYSTOLIC + 2  # With no clock the faintest pulses go unseen.
 
 
 @pytest.mark.parametrize("seed", range(4))
