@@ -10,8 +10,10 @@ from abi.clinical import codes
 from abi.drivers import escpos, hd44780
 from abi.exams import EXAMS
 from abi.records.settings import LANGUAGES
+from abi.ui import result_screens
 from abi.ui.wording import Wording
 from abi_tools import paths
+from stored_exams import KINDS, of_kind
 
 FOLDER = paths.FIRMWARE_PACKAGE / "ui" / "wording"
 ASCII = {chr(code) for code in range(0x20, 0x7F)}
@@ -81,6 +83,22 @@ def test_every_text_fits_its_screen_and_its_part(language):
         if not fits:
             misfits.append((key, lines))
     assert misfits == []
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_result_page_fits_once_its_values_are_in(kind, language):
+    record = of_kind(kind, number=99_999)
+    for limb in record["result"]["limbs"].values():
+        if limb["systolic"]:
+            limb.update(systolic=250.0, diastolic=140.0, mean=180.0, pulse_rate=150.0)
+    for category in codes.CATEGORIES:
+        for leg in record["result"]["legs"].values():
+            leg.update(category=category, refer=True, reasons=list(codes.LEG_REASONS))
+        for page in result_screens.pages(Wording(language), record):
+            assert len(page) <= hd44780.ROWS, page
+            assert max(map(len, page)) <= hd44780.COLUMNS, page
+            assert set("".join(page)) <= ON_LCD, page
 
 
 def test_every_code_and_exam_has_its_words():
