@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 _NARROWEST_MMHG = const(12)
 _WIDEST_GAP_CMMHG = const(3000)
 _BEYOND_MMHG = const(12)
-_STILL_A_PULSE = const(88)  # likeness, in percent
+# Likenesses, in percent.
+_WHOLE_PULSE = const(95)
+_STILL_A_PULSE = const(88)
 _TOP_END_CMMHG = const(600)
 _WIDEST_PLATEAU_MMHG = const(80)
 _SHOULDER_POINTS = const(7)  # a real envelope can stay level for this long
@@ -82,7 +84,9 @@ def collapses(limb: "Limb", envelope: "Envelope") -> bool:
     after = [pair for pair in zip(limb.found, limb.likeness) if pair[0].time_ms > last_ms]
     while after and after[0][0].height_ummhg > tall_ummhg:
         after.pop(0)
-    for beat, like in after[1:4]:  # the first may be the beat that was cut
+    if after and after[0][1] >= _WHOLE_PULSE:  # else it may be the beat that was cut
+        return False
+    for beat, like in after[1:4]:
         if like >= _STILL_A_PULSE or 5 * beat.height_ummhg > 2 * tall_ummhg:
             return False
     return len(after) > 1
