@@ -119,6 +119,7 @@ def _exam_steps(device: EmulatedDevice, exam: str, paint_s: float) -> Iterator[N
             yield from nurse.wait(paint_s)
             return
         if nurse.sees("alarm.acknowledge"):
+            yield from nurse.wait(_PAINT_S)
             break
     raise _stuck(device, complete(_nurse(device).ask("status", 5.0)))
 
