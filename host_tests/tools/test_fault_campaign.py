@@ -23,6 +23,12 @@ def test_each_fault_at_a_seeded_moment_keeps_every_limit(fault, baseline):
     assert campaign.violations(campaign.run(SETTING, fault, at_s), baseline) == []
 
 
+def test_a_forked_run_ends_as_a_whole_one(baseline):
+    names = ["pump_stuck_on", "cuff_off", "sensor_open"]
+    forked = campaign.run_each(SETTING, baseline, names, 5.0, False, 1)
+    assert list(forked) == [campaign.run(SETTING, name, 5.0) for name in names]
+
+
 def test_the_campaign_covers_every_phase(baseline):
     assert list(campaign.moments(baseline)) == ["start", "zero", "inflate", "deflate", "vent", "print"]
 

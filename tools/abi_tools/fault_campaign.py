@@ -1,12 +1,18 @@
 """Faults injected into simulated exams, and the limits that every such run must keep."""
 
+import multiprocessing
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from abi_tools.analysis.run import complete
-from abi_tools.sim import visit
+from abi_tools.sim import faults, visit
 from abi_tools.sim.nurse import Nurse
 from abi_tools.simulator import DEFAULT_BOARD, new_simulation
+
+if TYPE_CHECKING:
+    from abi.types import Steps
 
 # IEC 80601-2-30's limits under a single fault. They are not the firmware's own, which lie inside them.
 PEAK_MMHG = 330.0
@@ -14,8 +20,11 @@ SECONDS_ABOVE_15 = 180.0
 FINAL_MMHG = 15.0
 INDEX_SHIFT = 0.1
 _INTO_PRINTING_S = 4.0
+_FORK_AHEAD_S = 0.1
 
 Outcome = dict[str, Any]
+# A running exam cannot be pickled, so a forked worker finds it here.
+_resume: Callable[[str], Outcome]
 
 
 @dataclass(frozen=True)
@@ -31,8 +40,46 @@ def run(
 ) -> Outcome:
     simulation = new_simulation(setting.patient, setting.board, setting.seed)
     injections = [(fault, at_s)] if fault else []
-    outcome = complete(visit.run(Nurse(simulation), setting.exam, injections, None, until_printed))
-    outcome["writes_under_pressure"] = simulation.chip.writes_under_pressure
+    nurse = Nurse(simulation)
+    return _finish(nurse, visit.run(nurse, setting.exam, injections, None, until_printed))
+
+
+def run_each(
+    setting: Setting, baseline: Outcome, names: list[str], at_s: float, until_printed: bool, jobs: int | None
+) -> Iterator[Outcome]:
+    """What run() gives for each fault. The exam up to that moment is simulated once, and then forked."""
+    global _resume
+    if at_s < _FORK_AHEAD_S or "fork" not in multiprocessing.get_all_start_methods():
+        with multiprocessing.Pool(jobs) as pool:
+            yield from pool.imap(partial(run, setting, at_s=at_s, until_printed=until_printed), names)
+        return
+    simulation = new_simulation(setting.patient, setting.board, setting.seed)
+    nurse = Nurse(simulation)
+    steps = visit.run(nurse, setting.exam, (), None, until_printed)
+    fault_s = baseline["started_s"] + at_s
+    while simulation.now_s() < fault_s - _FORK_AHEAD_S:
+        next(steps)
+
+    def resume(name: str) -> Outcome:
+        if name == "tick_wrap":  # The counters can be set only before the exam.
+            return run(setting, name, at_s, until_printed)
+        faults.schedule(simulation, name, fault_s - simulation.now_s())
+        return _finish(nurse, steps)
+
+    _resume = resume
+    with multiprocessing.get_context("fork").Pool(jobs, maxtasksperchild=1) as pool:
+        yield from pool.imap(_resume_in_fork, names)
+    del _resume
+
+
+def _resume_in_fork(name: str) -> Outcome:
+    return _resume(name)
+
+
+def _finish(nurse: Nurse, steps: "Steps[Outcome]") -> Outcome:
+    outcome = complete(steps)
+    outcome["started_s"] = nurse.started_s
+    outcome["writes_under_pressure"] = nurse.simulation.chip.writes_under_pressure
     return outcome
 
 

@@ -1,7 +1,6 @@
 """`abi faults`: every fault in every phase of every exam, against the safety limits."""
 
 import argparse
-from concurrent.futures import Executor, ProcessPoolExecutor
 
 from tqdm import tqdm
 
@@ -37,40 +36,41 @@ def run(args: argparse.Namespace) -> int:
     if not args.exam and not args.board:
         pairs[1:1] = [("abi", board) for board in _OTHER_BOARDS]
     runs, failures = 0, []
-    with ProcessPoolExecutor(args.jobs) as pool:
-        for exam, board in pairs:
-            patient = args.patient or _PATIENTS.get(exam, campaign.Setting.patient)
-            setting = campaign.Setting(exam, board, patient, args.seed)
-            try:
-                count, failed = _campaign(pool, setting, args.fault or sorted(FAULTS))
-            except ExamRefusedError:
-                if args.exam:
-                    raise UserError(f"{board} cannot do the {args.exam} exam") from None
-                continue
-            runs += count
-            failures += failed
+    for exam, board in pairs:
+        patient = args.patient or _PATIENTS.get(exam, campaign.Setting.patient)
+        setting = campaign.Setting(exam, board, patient, args.seed)
+        try:
+            count, failed = _campaign(setting, args.fault or sorted(FAULTS), args.jobs)
+        except ExamRefusedError:
+            if args.exam:
+                raise UserError(f"{board} cannot do the {args.exam} exam") from None
+            continue
+        runs += count
+        failures += failed
     print(*failures, f"{runs - len(failures)} of {runs} simulated runs kept every limit.", sep="\n")
     return 1 if failures else 0
 
 
-def _campaign(pool: Executor, setting: campaign.Setting, faults: list[str]) -> tuple[int, list[str]]:
+def _campaign(setting: campaign.Setting, faults: list[str], jobs: int | None) -> tuple[int, list[str]]:
     """Print one table. Returns the number of runs, and a line for each that broke a limit."""
     title = f"{setting.exam.replace('_', '-')} exam on {setting.board}, patient {setting.patient}"
     baseline = campaign.run(setting)
     if "result" not in baseline["phases"]:
         raise UserError(f"{title}: no result even without a fault (alarm: {baseline['alarm']})")
     moments = campaign.moments(baseline)
-    pending = {
-        (fault, phase): pool.submit(campaign.run, setting, fault, at_s, phase == "print")
-        for fault in faults
-        for phase, at_s in moments.items()
-    }
+    ended = {}
+    with tqdm(total=len(faults) * len(moments), desc=title, leave=False, disable=None) as progress:
+        for phase, at_s in moments.items():
+            each = campaign.run_each(setting, baseline, faults, at_s, phase == "print", jobs)
+            for outcome, fault in zip(each, faults):
+                ended[fault, phase] = outcome
+                progress.update()
     rows = [
         ["Fault", *(f"{phase}@{at_s:g}" for phase, at_s in moments.items()), "Peak", "s>15", "End", "Index"]
     ]
     failures = []
-    for fault in tqdm(faults, desc=title, leave=False, disable=None):
-        outcomes = [pending[fault, phase].result() for phase in moments]
+    for fault in faults:
+        outcomes = [ended[fault, phase] for phase in moments]
         cells = []
         for at_s, outcome in zip(moments.values(), outcomes):
             broken = campaign.violations(outcome, baseline)
@@ -92,4 +92,4 @@ def _campaign(pool: Executor, setting: campaign.Setting, faults: list[str]) -> t
         sep="\n",
         flush=True,
     )
-    return len(pending), failures
+    return len(ended), failures

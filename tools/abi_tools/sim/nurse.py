@@ -22,6 +22,8 @@ class Nurse:
     def __init__(self, simulation: "Simulation", language: str = "en") -> None:
         self.simulation = simulation
         self.words = Wording(language)
+        self.started_s = 0.0
+        """When she last started an exam."""
 
     def screen(self) -> str:
         return "\n".join(self.simulation.rig.lcd.lines())

@@ -57,7 +57,7 @@ def run(
         yield from nurse.place_cuffs()
         yield from _enter_details(nurse, details)
     rig.peak_mmhg = rig.seconds_above_15 = 0.0
-    started_s = simulation.now_s()
+    started_s = nurse.started_s = simulation.now_s()
     for name, delay_s in injections:
         faults.schedule(simulation, name, delay_s)
     if exam == "abi":
