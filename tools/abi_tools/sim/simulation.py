@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _BOOT_US = 300_000
 _PRESS_S = 0.08
+# Held here so that only __del__ ends a dropped device's firmware. Its clean-up would reach the current chip.
+_booted: "dict[Chip, Task]" = {}
 
 
 class Simulation:
@@ -47,6 +49,12 @@ class Simulation:
         self._events: list[tuple[float, Callable[[], object]]] = []
         if flash is None:
             self.provision(stored_settings, calibrated)
+
+    def __del__(self) -> None:
+        current = Chip.current
+        if getattr(self, "_firmware", None):
+            self._halt()
+        Chip.current = current
 
     def provision(self, stored_settings: "Record | None", calibrated: bool) -> None:
         """Fill the flash as a builder would have."""
@@ -109,6 +117,7 @@ class Simulation:
             next(self._firmware)
         except (StopIteration, KeyboardInterrupt, SystemExit):
             self._firmware = None  # At the prompt, with every pin as it was left.
+            del _booted[chip]
 
     def _boot(self, cause: int) -> None:
         self.chip.reset_cause, self._boot_cause = cause, None
@@ -119,14 +128,14 @@ class Simulation:
         exec(self._scripts["boot.py"], {"__name__": "boot"})
         main: Record = {"__name__": "main"}
         exec(self._scripts["main.py"], main)
-        self._firmware = main["frames"]()
+        self._firmware = _booted[self.chip] = main["frames"]()
 
     def _halt(self) -> None:
         """A reset runs no `finally`, so the firmware's clean-up must not reach a pin."""
         chip = Chip.current = self.chip
         if self._firmware is not None:
             chip.frozen = True
-            self._firmware.close()
+            _booted.pop(chip).close()
         self._firmware = None
         chip.frozen = chip.reset_asked = self.hung = False
         chip.watchdog_ms, chip.interrupt_character, chip.pending_exception = 0, 3, None
