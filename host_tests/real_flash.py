@@ -31,7 +31,7 @@ class LittleFlash:
         self._fs.mount()
 
     def after_every_power_cut(self, action):
-        """Do `action`. Yields the flash as it would be after a cut before, and half-way through, each write."""
+        """Do `action`. Yields the flash as a cut before, or half-way through, each write would leave it."""
         image, self._chip.writes = bytearray(self._chip.buffer), []
         action()
         writes, self._chip.writes = self._chip.writes, None
