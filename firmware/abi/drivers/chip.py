@@ -30,7 +30,7 @@ def collect_garbage() -> None:
 def pack_heap(on: bool) -> None:
     """While on, the heap is collected often. What lives on then lies close together, and leaves room for
     large buffers: without it, a 4 kB table finds no place in a heap that is half empty."""
-    gc.threshold(_LOOSE_BYTES if on else -1)
+    gc.threshold(_LOOSE_BYTES if on else -1)  # type: ignore[attr-defined]
 
 
 def keep_modules() -> None:
