@@ -30,7 +30,7 @@ from abi_tools.simulator import DEFAULT_BOARD, new_simulation
 
 Figures = dict[str, Any]
 
-_LONG_EXAM_FALL_MMHG_S = 0.94
+_LONG_EXAM_FALL_MMHG_S = 0.85
 _PRINT_EVERY_EXAMS = 10
 
 

@@ -26,6 +26,17 @@ class _QuietNurse(Nurse):
     def ask(self, request: str, timeout_s: float = 1.0) -> Generator[None, None, None]:
         yield from ()
 
+    def choose(self, label: str) -> Generator[None, None, None]:
+        yield from self.wait(_PAINT_S)
+        yield from super().choose(label)
+        yield from self.wait(_PAINT_S)
+
+    def place_cuffs(self) -> Generator[None, None, None]:
+        """A screen that loads an exam's modules takes longer to come on the chip than in the simulator."""
+        yield from self.wait(_PAINT_S)
+        yield from super().place_cuffs()
+        yield from self.wait(_PAINT_S)
+
 
 def deployed(device: EmulatedDevice, settings: dict[str, Any]) -> bytes:
     """Calibrates a blank board, runs `abi deploy` on it, and returns its flash."""
