@@ -24,7 +24,7 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	mkdir -p build
-	set -e; for file in $$(find firmware tools/abi_tools/sim -name '*.py'); do \
+	set -e; for file in $$(find firmware -name '*.py'); do \
 		$(BIN)/mpy-cross $$file -o build/check.mpy; done
 
 bench: setup
