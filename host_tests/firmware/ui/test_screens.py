@@ -14,7 +14,12 @@ def test_from_power_on_to_inflating():
     bedside.wait(0.5)
     assert shown(bedside) == ["Self-test...", "", "Not a certified", "medical device"]
     bedside.ready()
-    assert shown(bedside) == ["Ready   Battery 100%", "", "START: new exam", "UP menu   DOWN print"]
+    assert shown(bedside) == [
+        "Ready   Battery 100%",
+        "Date not set",
+        "START: new exam",
+        "UP menu   DOWN print",
+    ]
     bedside.press("start")
     assert shown(bedside) == [
         "No cuff on a wound,",
