@@ -23,6 +23,12 @@ def test_each_fault_at_a_seeded_moment_keeps_every_limit(fault, baseline):
     assert campaign.violations(campaign.run(SETTING, fault, at_s), baseline) == []
 
 
+def test_nothing_is_written_while_a_hidden_cuff_bleeds_down():
+    outcome = campaign.run(campaign.Setting(board="pico-2cuff"), "sensor_hose_kinked")
+    assert outcome["plant"]["seconds_above_15"] > 20
+    assert outcome["writes_under_pressure"] == 0
+
+
 def test_a_forked_run_ends_as_a_whole_one(baseline):
     names = ["pump_stuck_on", "cuff_off", "sensor_open"]
     forked = campaign.run_each(SETTING, baseline, names, 5.0, False, 1)

@@ -8,6 +8,7 @@ VENTED_CMMHG = const(1500)
 # The standard allows 180 s above 15 mmHg. The rest of it is for the slowest way to vent.
 CYCLE_MS = const(150_000)
 FIXED_BLEED_CYCLE_MS = const(100_000)
+BLEED_MS = const(80_000)
 REST_MS = const(30_000)
 EXHAUST_MS = const(10_000)
 SETTLE_MS = const(1000)

@@ -58,6 +58,8 @@ class Supervisor:
         self._turn_ms = [0] * len(wiring)
         self._blind_ms = limits.EXHAUST_MS  # Until the first good frame, assume the worst.
         self._pressure_seen = False
+        self._unseen_bleed_ms = 0 if proportional else limits.BLEED_MS
+        self._bleeding_ms = 0
 
     def begin_cycle(self, frame: "Frame") -> None:
         """Power the actuators. From here until vent(), the regulators' wishes are granted."""
@@ -71,7 +73,7 @@ class Supervisor:
                 raise AlarmError("cannot_zero", index)
             watch.cuff.release()
             watch.restart()
-        self.cycle_ms = self.lost_frames = 0
+        self.cycle_ms = self.lost_frames = self._bleeding_ms = 0
         self.jumped = None
         self.in_cycle = True
 
@@ -89,6 +91,8 @@ class Supervisor:
     def raise_alarm(self, name: str, cuff_index: "int | None" = None) -> None:
         if self.in_cycle:
             self._blind_ms = limits.EXHAUST_MS  # Whatever failed may have been a sensor.
+            if name == "no_rise":  # A kinked hose may hide the cuff from its sensor and its dump valve.
+                self._bleeding_ms = self._unseen_bleed_ms
         self.vent()
         alarm = (name, None if cuff_index is None else self.cuffs[cuff_index].site)
         if alarm not in self.alarms:
@@ -108,7 +112,8 @@ class Supervisor:
 
     def has_settled(self) -> bool:
         """Whether the cuffs have read empty for long enough to be so, even if a sensor reads low."""
-        return not self.holds_pressure() and self.rest_left_ms <= limits.REST_MS - limits.SETTLE_MS
+        just_vented = self.rest_left_ms > limits.REST_MS - limits.SETTLE_MS
+        return not (self.holds_pressure() or just_vented or self._bleeding_ms)
 
     def sensing_fault(self, frame: "Frame") -> "str | None":
         """Why the frame's pressures cannot be believed."""
@@ -170,6 +175,7 @@ class Supervisor:
                 self._pressure_seen, self._blind_ms = False, limits.EXHAUST_MS
         else:
             self._pressure_seen = high
+            self._bleeding_ms = max(0, self._bleeding_ms - elapsed_ms)
             if not self.cycle_ms:
                 self._blind_ms = 0
         if self._blind_ms:
