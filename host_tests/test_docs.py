@@ -10,6 +10,7 @@ import pytest
 from abi.ui.wording import Wording
 from abi_tools.cli import COMMANDS
 from abi_tools.sim.faults import FAULTS
+from abi_tools.sim.patient import PATIENTS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("boards/*/README.md")])
@@ -34,7 +35,7 @@ def test_every_safety_requirement_has_a_test_and_every_test_a_requirement():
 def test_the_safety_page_names_every_alarm_and_only_what_exists():
     alarms = set(Wording("en").section("alarm")) - {"acknowledge"}
     named = set(re.findall(r"`([a-z_]+)`", page("docs/safety.md")))
-    assert alarms <= named <= alarms | set(FAULTS)
+    assert alarms <= named <= alarms | set(FAULTS) | set(PATIENTS)
 
 
 @pytest.mark.parametrize("section", ["alarm", "reason"])
