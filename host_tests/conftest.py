@@ -32,5 +32,5 @@ def pytest_report_collectionfinish(items):
 def recordings(request):
     folder = request.config.getoption("--recordings")
     if not folder.is_dir():
-        pytest.skip("the real recordings are not here: give their folder with --recordings")
+        pytest.skip("the real recordings are not here: give them with --recordings=FOLDER")
     return folder
