@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _RING_BYTES = const(2048)  # Four seconds, beyond what the host's own buffers hold.
 _SUM_MASK = const(0xFFFFFF)
 _BYTES_A_FRAME = const(8)  # Twice what four cuffs make.
+_SEND_SPARE_US = const(1000)  # A frame that is running late sends nothing.
 
 
 class _Ring:
@@ -85,7 +86,8 @@ def _stream(link: "Link", console: Console) -> "Steps[Record]":
                 ring.add(column, samples[column])
         if ring.written - ring.sent > _RING_BYTES:
             return {"error": "the host fell behind, and the recording is lost"}
-        ring.send(console)
+        if device.sampler.spare_us() > _SEND_SPARE_US:
+            ring.send(console)
     cycle = None
     while ring.sent < ring.written:
         yield
