@@ -99,7 +99,8 @@ def _trace(pulses: "Pulses") -> "Result":
     where = (
         floats(range(_TRACE_POINTS)) * ((pressures[0] - pressures[-1]) / (_TRACE_POINTS - 1)) + pressures[-1]
     )
-    sizes = np.interp(where, pressures, pulses.sizes_mmhg)
+    # Beats on a held cuff can share a pressure, and between equal points ulab divides by zero.
+    sizes = np.interp(where, pressures + floats(range(len(pressures))) / 1000, pulses.sizes_mmhg)
     return {
         "top_mmhg": _tenths(pressures[-1]),
         "bottom_mmhg": _tenths(pressures[0]),
