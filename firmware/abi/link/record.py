@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 _RING_BYTES = const(2048)  # Four seconds, beyond what the host's own buffers hold.
 _SUM_MASK = const(0xFFFFFF)
 _BYTES_A_FRAME = const(8)  # Twice what four cuffs make.
-_SEND_SPARE_US = const(1000)  # A frame that is running late sends nothing.
+# A frame with less to spare only sets its samples aside, up to so many.
+_SPARE_US = const(1000)
+_MOST_PUT_OFF = const(24)
 
 
 class _Ring:
@@ -27,7 +29,15 @@ class _Ring:
         self.sums = [0] * width
         self._last = [0] * width
 
-    def add(self, column: int, sample: int) -> None:
+    def take(self, samples: list[int]) -> None:
+        """Whole frames, one after another. Empties the list."""
+        width = len(self.sums)
+        for at in range(len(samples)):
+            self._add(at % width, samples[at])
+        self.frames += len(samples) // width
+        samples.clear()
+
+    def _add(self, column: int, sample: int) -> None:
         change = sample - self._last[column]
         self._last[column] = sample
         self.sums[column] = self.sums[column] + sample & _SUM_MASK
@@ -76,19 +86,22 @@ def _stream(link: "Link", console: Console) -> "Steps[Record]":
     assert cycle
     samples, seen_ms = cycle.samples, cycle.left_ms
     ring = _Ring(len(samples))
+    put_off: list[int] = []
     yield from link.send({"sites": cycle.sites})
     while device.cycle is cycle and device.state != "vent":
         yield
+        on_time = device.sampler.spare_us() > _SPARE_US
         while seen_ms > cycle.left_ms:
             seen_ms -= FRAME_MS
-            ring.frames += 1
-            for column in range(len(samples)):
-                ring.add(column, samples[column])
+            put_off.extend(samples)
+        if not on_time and len(put_off) < _MOST_PUT_OFF:
+            continue
+        ring.take(put_off)
         if ring.written - ring.sent > _RING_BYTES:
             return {"error": "the host fell behind, and the recording is lost"}
-        if device.sampler.spare_us() > _SEND_SPARE_US:
-            ring.send(console)
+        ring.send(console)
     cycle = None
+    ring.take(put_off)
     while ring.sent < ring.written:
         yield
         ring.send(console)
