@@ -1,8 +1,8 @@
 """From the limbs of an ABI exam to its result. Loaded only once the cuffs are down."""
 
 from abi.clinical.index import ARMS_DIFFER_ABOVE_MMHG, pressure_class
-from abi.clinical.limb import tenths
 from abi.clinical.verdict import judge_leg
+from abi.core.arrays import tenths
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from abi import const
 from abi.clinical.doubt import collapses, doubt_of, ends_strong, has_gap, is_everywhere, is_one_hump
 from abi.clinical.estimator import pressures
-from abi.core.arrays import floats, median
+from abi.core.arrays import floats, median, tenths
 from abi.core.envelope import envelope_of
 from abi.core.rhythm import rhythm_of
 from abi.core.screening import likenesses, swings, with_flank, without_outliers
@@ -32,10 +32,6 @@ _ABOVE_ANY_PEAK_CMMHG = const(9000)
 _WAVE_BEATS = const(8)
 _ENVELOPE_POINTS = const(40)
 _WAVE_POINTS = const(32)
-
-
-def tenths(value: "float | None") -> "float | None":
-    return None if value is None else round(float(value) * 10) / 10
 
 
 class Limb:

@@ -6,7 +6,7 @@ from abi.clinical.estimator import FORM_FACTOR
 from abi.clinical.index import category_of, index_of, pressure_class
 from abi.clinical.return_reading import Reading
 from abi.clinical.verdict import judge_leg
-from abi.core.arrays import floats, np
+from abi.core.arrays import floats, np, tenths
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -75,21 +75,17 @@ def _blank(status: str, method: str = "pulse_return") -> "Result":
     return summary
 
 
-def _tenths(value: "float | None") -> "float | None":
-    return None if value is None else round(float(value) * 10) / 10
-
-
 def _summary(reading: Reading) -> "Result":
     summary, pulses, sensed = _blank(reading.status), reading.pulses, reading.sensed
     if pulses and reading.status == "ok":
         systolic, diastolic = pulses.end_mmhg, reading.diastolic_mmhg
         mean = diastolic and diastolic + FORM_FACTOR * (systolic - diastolic)
         values = (systolic, diastolic, mean, sensed.pulse_rate, reading.amplitude_mmhg, reading.transit_mmhg)
-        summary.update({key: _tenths(value) for key, value in zip(_PRESSURES + _DETAILS, values)})
+        summary.update({key: tenths(value) for key, value in zip(_PRESSURES + _DETAILS, values)})
         summary["timing_reference"] = sensed.timed_by
         summary["direction"] = "inflating" if sensed.rising else "deflating"
     elif pulses and reading.status == "started_too_low":
-        summary["above_mmhg"] = _tenths(min(pulses.end_mmhg, pulses.pressures_mmhg[-1]))
+        summary["above_mmhg"] = tenths(min(pulses.end_mmhg, pulses.pressures_mmhg[-1]))
     return summary
 
 
@@ -102,8 +98,8 @@ def _trace(pulses: "Pulses") -> "Result":
     # Beats on a held cuff can share a pressure, and between equal points ulab divides by zero.
     sizes = np.interp(where, pressures + floats(range(len(pressures))) / 1000, pulses.sizes_mmhg)
     return {
-        "top_mmhg": _tenths(pressures[-1]),
-        "bottom_mmhg": _tenths(pressures[0]),
+        "top_mmhg": tenths(pressures[-1]),
+        "bottom_mmhg": tenths(pressures[0]),
         "envelope": [max(0, int(100 * size)) for size in sizes.tolist()],
         "wave": [],
     }

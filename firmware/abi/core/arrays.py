@@ -49,6 +49,10 @@ def median(values: "list[Any]") -> "Any":
     return ordered[middle] if len(ordered) % 2 else (ordered[middle - 1] + ordered[middle]) / 2
 
 
+def tenths(value: "float | None") -> "float | None":
+    return None if value is None else round(float(value) * 10) / 10
+
+
 def vertex(before: "Any", at: "Any", after: "Any", parts: int) -> int:
     """Where the parabola through three samples peaks, in `parts` of a sample from the middle one."""
     bend = 2 * at - before - after
