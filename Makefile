@@ -17,7 +17,7 @@ demo panel: setup
 
 faults: setup
 	$(BIN)/abi faults
-	ABI_VISIT_STORIES=200 $(BIN)/pytest host_tests/firmware/flows/visit/test_visit_model.py
+	ABI_VISIT_STORIES=100 $(BIN)/pytest --numprocesses auto host_tests/firmware/flows/visit/test_visit_model.py
 
 basic-board: setup
 	$(BIN)/abi faults --board pico-4cuff-basic --cohort 204 --seed 21

@@ -85,10 +85,4 @@ class Device:
         if running == self._cycle_marked or not self.supervisor.has_settled():
             return
         self._cycle_marked = running
-        try:
-            if running:
-                self.flash.write(_CYCLE_MARKER, b"")
-            else:
-                self.flash.remove(_CYCLE_MARKER)
-        except OSError:
-            pass  # A worn flash must not stop an exam. Saving the result will report it.
+        self.flash.mark(_CYCLE_MARKER, running)

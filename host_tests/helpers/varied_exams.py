@@ -48,10 +48,10 @@ def swapped(number, patient=9):
     return record
 
 
-def corrected(record, patient):
+def corrected(record, patient, **more):
     trace = {"was": record["visit"].get("patient"), "now": patient, "time": [2026, 3, 2, 8, 5], "by": "keys"}
     visit = record["visit"] | {"patient": patient}
-    return record | {"visit": visit, "corrections": [*record.get("corrections", ()), trace]}
+    return record | {"visit": visit, "corrections": [*record.get("corrections", ()), trace | more]}
 
 
 def as_message(record):

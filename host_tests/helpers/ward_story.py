@@ -46,6 +46,7 @@ class Story:
         if "changed" in (self.ward.ask(f"correct {exam} {number}", 5) or {}):
             self.ward.corrected(exam, number)
         self.ward.wait(0.5)
+        self.ward.check_latest_result()
 
     def correct_by_keys(self, number):
         """The latest exam alone, with the right number scanned."""
@@ -64,6 +65,7 @@ class Story:
             ward.press("up")
             ward.expect("history.was_corrected")
             ward.corrected(len(ward.exams), number)
+            ward.check_latest_result()
         self.go_to_ready()
 
     def begin_new_patient(self):
@@ -93,6 +95,7 @@ class Story:
         self.ward.simulation.power(True)
         self.ward.wait(2)
         self.ward.check_history()
+        self.ward.switched_off()
         self.ward.measured = None
 
     def fill_heap(self):
@@ -127,8 +130,27 @@ class Story:
             return
         if way == "keys" and number.isdigit():
             self._key_in(number)
-        if limb and self._go_to_confirm():
-            self._leave_out(limb)
+        if limb:
+            self.tick(limb)
+
+    def tick(self, limb, box="[x]"):
+        """From the confirm screen, leave a limb out. With an empty `box`, free it."""
+        self._choose_option(box + " " + self.ward.words.text("site." + limb))
+
+    def free(self, limb):
+        self.tick(limb, "[ ]")
+
+    def change_side(self, kind):
+        self._choose_option(self.ward.words.text("setup." + kind) + "  ")
+
+    def _choose_option(self, row):
+        ward = self.ward
+        if not self._go_to_confirm():
+            return
+        ward.key("up")
+        if row in ward.read_list():
+            ward.pick(row)
+        ward.key("stop")
 
     def accept_an_offer(self):
         self.go_to_ready()
@@ -171,14 +193,6 @@ class Story:
         ward.heard(number)
         if ward.sees("setup.options"):
             ward.key("stop")
-
-    def _leave_out(self, limb):
-        ward = self.ward
-        ward.key("up")
-        row = "[x] " + ward.words.text("site." + limb)
-        if row in ward.read_list():
-            ward.pick(row)
-        ward.key("stop")
 
     def go_to_ready(self):
         ward = self.ward

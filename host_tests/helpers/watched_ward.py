@@ -3,31 +3,44 @@
 The onlooker never reads the firmware's variables. Each rule that it sees broken goes to `broken`.
 """
 
+import re
 from dataclasses import dataclass, field
 
+from abi.clinical.visit.grouping import first_number
 from abi.flows.visit.limbs import limb_of
 from abi_tools.sim.nurse import NotOnScreenError
 from helpers.bedside import Bedside
 from helpers.stored_exams import levels_in_flash, records_in_flash
 
 RANKS = {"none": 0, "routine": 1, "repeat": 2, "soon": 3, "today": 4}
-# Well inside the two hours that a visit lasts, and well outside them.
+_VISIT_S = 120 * 60
+# Well inside the time that a visit lasts, and well outside it.
 _SAME_VISIT_S, _OTHER_VISIT_S = 100 * 60, 140 * 60
 _GLANCE_FRAMES = 5
 _ANYONE = object()
+_SITES = ("right_arm", "left_arm", "right_ankle", "left_ankle")
+
+
+class BrokenRuleError(AssertionError):
+    def __init__(self, rule, detail):
+        super().__init__(f"{rule}: {detail}")
+        self.rule = rule
 
 
 @dataclass
 class Exam:
     number: int
     patient: str | None
-    joins: int | None
-    """The exam that the confirm screen said it would join."""
+    visit: object
+    """Exams that have this and the patient in common must be judged together. Others may be."""
     finding: str
     legs: set[str]
     """The sides whose ankle was measured at rest."""
+    left_out: set[str]
     at_s: float
     is_corrected: bool = False
+    is_timed: bool = True
+    """False once the power has been off since, on a board without a clock."""
 
 
 @dataclass
@@ -41,6 +54,8 @@ class WatchedWard(Bedside):
     def __init__(self, board):
         super().__init__(board=board)
         self.words = self.nurse.words
+        self._levels = {text: level for level, text in self.words.section("triage").items()}
+        self._levels |= {self.words.text("headline." + name): "none" for name in ("no_leg", "one_leg")}
         self.exams: list[Exam] = []
         self.confirmed = Confirmed()
         self.measured = None
@@ -53,10 +68,14 @@ class WatchedWard(Bedside):
         self.freed: set[str] = set()
         self.may_be_armed = _ANYONE
         """The one number that a confirm screen may show, after a scan."""
+        self.waits_for_follow_up = False
+        """Whether the nurse has accepted an offer, and nothing has put another patient in its place."""
+        self.was_unsure = False
+        """Whether the nurse has been asked how old a visit is, and did not say."""
         self.checks_results = True
         self.skipped_s = 0
         self.buzzes = 0
-        self._frames = 0
+        self._frames, self._error = 0, None
         step = self.simulation.step
 
         def step_and_watch():
@@ -67,7 +86,9 @@ class WatchedWard(Bedside):
         self.ready()
 
     def broken(self, rule, detail):
-        raise AssertionError(f"{rule}: {detail}\n{self.screen()}")
+        """The error is kept, since the firmware would swallow one that is raised inside its analysis."""
+        self._error = self._error or BrokenRuleError(rule, f"{detail}\n{self.screen()}")
+        raise self._error
 
     def lines(self):
         return [line.rstrip() for line in self.rig.lcd.lines()]
@@ -83,10 +104,12 @@ class WatchedWard(Bedside):
         self.chip.ticks_ms_offset += 60_000 * minutes
 
     def key(self, button):
-        """The nurse does with the cuffs whatever she tells the device that she has done."""
+        """The nurse does with the cuffs whatever she tells the device, and tells it nothing untrue."""
         lines = self.lines()
         if self.sees("setup.confirm") or self.sees("home.ready"):
             self.ticked_again.clear()
+        if self.sees("home.ready"):
+            self.waits_for_follow_up = False
         if lines[0].startswith("1: ") and button == "start":
             self.nurse.move_cuffs_as_shown()
         elif self.sees("setup.confirm") and button == "start":
@@ -95,18 +118,27 @@ class WatchedWard(Bedside):
             self._note_option(button, next(line[1:] for line in lines if line.startswith(">")))
         elif button == "up" and (self.sees("visit.forget") or self.sees("visit.scanned_other")):
             self.left_out.clear()
-            self._fit_loose_cuffs()
+        elif button == "start" and any(self.sees("offer." + name) for name in self.words.section("offer")):
+            self.waits_for_follow_up = True
+        elif button != "stop" and self.sees("visit.how_old"):
+            button = self._say_how_old(button, lines)
         elif button == "up" and self.sees("visit.before_service"):
             button = "stop"  # The service tools are for cuffs that are off the patient.
         elif button == "up" and self.sees("menu.same_patient") or self._is_keying(lines):
-            self.may_be_armed = _ANYONE
+            self.may_be_armed, self.waits_for_follow_up = _ANYONE, False
         self.press(button)
 
-    def _fit_loose_cuffs(self):
-        """As the bedside card says for a new patient. A cuff that is on some limb stays where it is."""
-        sites = [circuit.site for circuit in self.rig.circuits]
-        labels = [cuff["site"] for cuff in self.rig.profile["cuffs"]]
-        self.rig.place([site or (None if label in sites else label) for site, label in zip(sites, labels)])
+    def _say_how_old(self, button, lines):
+        if button == "start":
+            self.was_unsure = True
+            return button
+        number = int(re.search(r"\d+", lines[0]).group())
+        return "up" if self.now_s() - self.exams[number - 1].at_s < _VISIT_S else "down"
+
+    def switched_off(self):
+        self.waits_for_follow_up = False
+        for exam in () if self.rig.ds3231 else self.exams:
+            exam.is_timed = False
 
     def pick(self, label):
         for _ in range(12):
@@ -126,15 +158,26 @@ class WatchedWard(Bedside):
             self.heard(number)
 
     def heard(self, number):
-        self.may_be_armed = number
+        self.may_be_armed, self.waits_for_follow_up = number, False
         self.freed.clear()
 
     def corrected(self, number, patient):
-        exam = next(exam for exam in self.exams if exam.number == number)
-        if exam.patient != patient:
-            self.left_out_of.pop(exam.patient, None)
-            self.may_be_armed = _ANYONE
-            exam.patient, exam.is_corrected = patient, True
+        exam, theirs = self.exams[number - 1], self._latest_of(patient)
+        if exam.patient == patient:
+            return
+        self.left_out_of.pop(exam.patient, None)
+        if not theirs or theirs.number < number:
+            self.left_out_of[patient] = self.left_out_of.get(patient, set()) | exam.left_out
+        is_followed = self.waits_for_follow_up and exam is self.exams[-1]
+        self.may_be_armed = patient if is_followed else _ANYONE
+        is_joined = theirs and all(self._is_recent(each) and each.is_timed for each in (exam, theirs))
+        exam.patient, exam.is_corrected, exam.visit = patient, True, theirs.visit if is_joined else object()
+
+    def check_latest_result(self):
+        """The result that Down would print again, which a correction may have changed."""
+        record = (self.ask("result") or {}).get("record")
+        if record and record["number"] and self.checks_results:
+            self._check_level(self.exams[record["number"] - 1], record["result"]["triage"]["level"])
 
     def analysed(self, finding, sites):
         """The device believes its cuffs to be on `sites`."""
@@ -148,6 +191,7 @@ class WatchedWard(Bedside):
         records = records_in_flash(self.chip) if self.checks_results else []
         for record in records[len(self.exams) :]:
             self._note_exam(record["number"])
+            self._check_age_of_visit(record, records)
         for exam, record in zip(self.exams, records):
             filed = str(record["visit"].get("patient") or "") or None
             if filed != exam.patient:
@@ -180,10 +224,16 @@ class WatchedWard(Bedside):
         nobody = whose.startswith(as_exam) or whose in map(self.words.text, ("visit.new", "visit.unnamed"))
         joins = int(whose.removeprefix(as_exam)) if whose.startswith(as_exam) else None
         self.confirmed = Confirmed(None if nobody else whose, joins)
-        if self.may_be_armed is not _ANYONE and self.confirmed.patient not in (None, self.may_be_armed):
+        if self.may_be_armed is _ANYONE or self.confirmed.patient in (None, self.may_be_armed):
+            return
+        if self.waits_for_follow_up:
+            self.broken("a follow-up takes its exam's corrected number", whose)
+        else:
             self.broken("after a scan no earlier number is armed", whose)
 
     def _watch(self):
+        if self._error:
+            raise self._error
         self.buzzes += self.rig.buzzing()
         for index, speed in enumerate(self.rig.pump_speeds):
             if speed > 0.05 and index not in self.confirmed.pumped:
@@ -191,16 +241,17 @@ class WatchedWard(Bedside):
                 self._check_squeezed(self.rig.circuits[index].site)
         self._frames += 1
         if self.checks_results and self.measured and not self._frames % _GLANCE_FRAMES:
-            headline = self.lines()[0].strip()
-            for level, text in self.words.section("triage").items():
-                if headline == text:
-                    self._check_result(level if level in RANKS else None)
+            level = self._levels.get(self.lines()[0].strip())
+            if level:
+                self._check_result(level)
 
     def _check_squeezed(self, site):
         from_history = self.left_out_of.get(self.confirmed.patient, set()) - self.freed
-        if site and limb_of(site) in self.left_out:
+        if not site:
+            self.broken("a cuff that was taken off is asked back", "it inflates on no limb")
+        elif limb_of(site) in self.left_out:
             self.broken("no left-out limb is squeezed", site)
-        elif site and limb_of(site) in from_history:
+        elif limb_of(site) in from_history:
             self.broken("a limb that the history leaves out is not squeezed", site)
 
     def _note_exam(self, number):
@@ -208,20 +259,43 @@ class WatchedWard(Bedside):
         legs = {site.split("_")[0] for site in sites if site.endswith("_ankle")}
         if not any(site.endswith("_arm") for site in sites):
             finding = "nothing"
-        self.exams.append(Exam(number, confirmed.patient, confirmed.joins, finding, legs, self.now_s()))
+        visit, theirs = confirmed.joins or number, self._latest_of(confirmed.patient)
+        if theirs and self._is_recent(theirs):
+            visit = theirs.visit
+        self.exams.append(
+            Exam(number, confirmed.patient, visit, finding, legs, set(self.left_out), self.now_s())
+        )
+        self.waits_for_follow_up = False
         if confirmed.patient:
             known = self.left_out_of.get(confirmed.patient, set())
             self.left_out_of[confirmed.patient] = self.left_out | (known - self.freed)
         self.measured = None
+
+    def _latest_of(self, patient):
+        return next((exam for exam in reversed(self.exams) if patient and exam.patient == patient), None)
+
+    def _is_recent(self, exam):
+        return self.now_s() - exam.at_s < _SAME_VISIT_S
+
+    def _check_age_of_visit(self, record, records):
+        first = first_number(record)
+        before = [
+            exam
+            for exam, other in zip(self.exams[:-1], records)
+            if first in (exam.number, first_number(other), other["visit"].get("first"))
+        ]
+        if before and self.now_s() - before[-1].at_s > _OTHER_VISIT_S and not self.was_unsure:
+            self.broken("no exam joins a visit that is over", f"{self.exams[-1]} after {before}")
 
     def _check_result(self, level):
         if len(records_in_flash(self.chip)) == len(self.exams):
             self.broken("a result is stored before it shows", level)
             return
         self.check_history()
-        exam, judged = self.exams[-1], levels_in_flash(self.chip)[-1]
-        if level is None:  # A headline that is no level's own, as where no leg was read.
-            level = judged
+        self._check_level(self.exams[-1], level)
+
+    def _check_level(self, exam, level):
+        judged = levels_in_flash(self.chip)[exam.number - 1]
         if level != judged:
             self.broken("the stored exams give what the device shows", f"{judged}, not {level}")
         if RANKS[level] < RANKS[self._least_level(exam)]:
@@ -229,40 +303,23 @@ class WatchedWard(Bedside):
         if level == "today" and not any(each.finding == "severe" for each in self._perhaps_with(exam)):
             self.broken("no patient has another's finding", f"today after {self.exams}")
 
-    def _surely_with(self, exam):
-        """The exams that must be in one visit with this one, oldest first."""
-        visit = [exam]
-        for each in reversed(self.exams[:-1]):
-            if each.patient == exam.patient and each.is_corrected:
-                break
-            if exam.patient:
-                is_joined = each.patient == exam.patient and visit[0].at_s - each.at_s < _SAME_VISIT_S
-            else:
-                is_joined = not each.patient and exam.joins and exam.joins in (each.number, each.joins)
-            if is_joined:
-                visit.insert(0, each)
-        return visit
-
     def _perhaps_with(self, exam):
-        """A visit that began without a number may have been given one since."""
+        """The exams up to this one that may be its patient's. A visit may be given its number midway."""
         return [
-            each for each in self.exams if each.patient in (exam.patient, None) and not _moved(each, exam)
+            each
+            for each in self.exams[: exam.number]
+            if each.patient == exam.patient or not (each.patient or exam.is_corrected)
         ]
 
     def _least_level(self, exam):
         unread, least = set(), "none"
-        for each in self._surely_with(exam):
+        for each in self._perhaps_with(exam):
             if each.finding in ("healthy", "mild", "severe"):
                 unread -= each.legs
-            if each.legs and each.finding == "unread":
+            if (each.patient, each.visit) != (exam.patient, exam.visit) or not each.legs:
+                continue
+            if each.finding == "unread":
                 unread |= each.legs
-            elif each.legs and each.finding in ("mild", "severe"):
+            elif each.finding in ("mild", "severe"):
                 least = max(least, "today" if each.finding == "severe" else "soon", key=RANKS.get)
         return max(least, "soon" if unread else "none", key=RANKS.get)
-
-
-def _moved(earlier, exam):
-    return earlier.is_corrected and earlier.patient != exam.patient
-
-
-_SITES = ("right_arm", "left_arm", "right_ankle", "left_ankle")

@@ -160,6 +160,8 @@ MODULES = {
 
 # What went elsewhere than its module. A capitalised last part but one is a class.
 NAMES = {
+    "abi.flows.visit.keeping.drop_old_findings": "abi_old_paths.retired.drop_old_findings",
+    "abi.flows.visit.patient_entry.corrected": "abi.flows.visit.refiling.corrected",
     "abi.exams.stepped.summary.blank_limb": "abi.exams.stepped.readings.blank_limb",
     "abi.exams.stepped.summary.summary_of": "abi.exams.stepped.readings.summary_of",
     "abi.exams.stepped.summary.trace_of": "abi.exams.stepped.readings.trace_of",

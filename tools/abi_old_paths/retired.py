@@ -81,3 +81,9 @@ def battery_polls(self: Any) -> Generator[None, None, None]:
 
 
 emergency_stop_level = property(lambda self: self._pin.value)
+
+
+def drop_old_findings(device: Any, now: list[int] | None) -> None:
+    from abi.flows.visit.keeping import close_old_visits
+
+    close_old_visits(device)

@@ -59,6 +59,16 @@ class Flash:
         self._prepare()
         uos.remove(_path(name))
 
+    def mark(self, name: str, is_present: bool) -> None:
+        """Make an empty file, or remove the file. A flash that refuses must not stop an exam or a paper."""
+        try:
+            if is_present:
+                self.write(name, b"")
+            elif name in self.names():
+                self.remove(name)
+        except OSError:
+            pass
+
     def _prepare(self) -> None:
         if self._holds_pressure():
             raise OSError(_EBUSY)

@@ -4,7 +4,7 @@ from abi import const
 from abi.cuffs import limits
 from abi.drivers import chip
 from abi.flows import restart
-from abi.flows.visit import keeping, stored
+from abi.flows.visit import keeping, stored, time_off
 from abi.records import calibration, network, settings, store
 from abi.records.history import History
 
@@ -21,7 +21,7 @@ def restore(device: "Device", cut_in_cycle: bool) -> None:
         supervisor.raise_alarm("restarted")
         supervisor.rest_left_ms = limits.REST_MS
     held = device.visit
-    stored.load(flash, held)
+    saved_at = stored.load(flash, held)
     if held.awaited and History(flash).last >= held.awaited:  # The power failed just after storing it.
         keeping.add_exam(held, held.awaited)
         held.unseen = True
@@ -36,3 +36,4 @@ def restore(device: "Device", cut_in_cycle: bool) -> None:
                 device.use_network(network.load(flash))
         except store.DamagedError:
             supervisor.raise_alarm(name + "_damaged")
+    time_off.count(device, saved_at)  # After the settings, since the clock needs their time zone.

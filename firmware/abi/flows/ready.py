@@ -33,7 +33,7 @@ def _show(device: "Device") -> "Steps[str]":
     calendar, time = Calendar(device), None
     while True:
         time, time_before = calendar.now(), time
-        keeping.drop_old_findings(device, time)
+        keeping.close_old_visits(device)
         lines = device.words.lines("home.ready")
         battery = device.words.text("home.battery", percent=device.battery.percent())
         lines[0] = spread(lines[0], battery, COLUMNS)

@@ -31,21 +31,19 @@ _LONGEST_RESTART_MS = const(8000)
 
 def if_heap_is_small(device: "Device", exam: "str | None", visit: "Visit") -> "Task":
     """On a small heap, restart the interpreter into `exam`'s set-up, or with no `exam` into Ready."""
-    held, supervisor = device.visit, device.supervisor
     if not chip.is_heap_small():
         return
     device.state = "starting"
     device.show("home.clearing")
-    while device.print_job or device.lcd.is_painting() or not supervisor.has_settled():
+    while device.print_job or device.lcd.is_painting() or not device.supervisor.has_settled():
         yield
-    if held.write_waits:
-        stages.load("flows.visit.keeping").catch_up(device)
-    # Do not restart if that would lose a waiting scan, or data that could not be written to the flash.
-    if not (held.heard or held.refusal or held.unsaved or held.unstored):
-        try:
-            _restart(device, exam, visit)
-        except OSError:
-            pass  # A worn flash must not stop an exam.
+    # A scan comes first: a host that sent the number still waits for its reply.
+    if device.visit.heard or device.visit.refusal:
+        return
+    try:
+        _restart(device, exam, visit)
+    except OSError:
+        pass  # A worn flash must not stop an exam.
 
 
 def for_exam(device: "Device", exam: str, visit: "Visit") -> "Task":
@@ -63,28 +61,36 @@ def for_exam(device: "Device", exam: str, visit: "Visit") -> "Task":
 
 
 def _restart(device: "Device", exam: "str | None", visit: "Visit") -> None:
+    """Raises OSError instead, if the flash does not hold all that the heap would lose."""
+    held = device.visit
+    # Without a clock, only a fresh file can tell the next start how old the open visits are.
+    if held.write_waits or held.open_visits:
+        stages.load("flows.visit.keeping").save_soon(device)
+    if held.unsaved or held.unstored:
+        raise OSError("the visit is not in the flash")
     device.mark_cycle(False)  # Otherwise the next start would take an aborted exam for a power cut.
-    note = [ticks_ms(), exam, visit, device.supervisor.rest_left_ms]
+    note = [ticks_ms(), exam, visit, device.supervisor.rest_left_ms, held.refusal]
     device.flash.write(_FILE_NAME, json.dumps(note).encode())
     chip.restart_interpreter()
 
 
 def resumed(device: "Device") -> "tuple[str | None, Visit] | None":
-    """The exam and visit to resume, or None unless this start is such a restart. Restores the limbs' rest."""
+    """The exam and visit to resume, or None unless this start is such a restart.
+
+    It restores the limbs' rest, and the refusal of a scan that came while the restart was announced.
+    """
     try:
-        left_ms, exam, visit, rest_left_ms = json.loads(device.flash.read(_FILE_NAME) or b"null")
+        left_ms, exam, visit, rest_left_ms, refusal = json.loads(
+            device.flash.read(_FILE_NAME) or b"null"
+        )
     except (OSError, ValueError, TypeError):
         return None
     if not 0 <= ticks_diff(ticks_ms(), left_ms) < _LONGEST_RESTART_MS:
         return None
-    device.supervisor.rest_left_ms = rest_left_ms
+    device.supervisor.rest_left_ms, device.visit.refusal = rest_left_ms, refusal
     return exam, visit
 
 
 def drop_note(device: "Device") -> None:
     """Delete the restart's note, which may name a patient. The cuffs must be known to be empty."""
-    try:
-        if _FILE_NAME in device.flash.names():
-            device.flash.remove(_FILE_NAME)
-    except OSError:
-        pass  # A worn flash must not stop an exam. Saving the result will report it.
+    device.flash.mark(_FILE_NAME, False)

@@ -30,11 +30,16 @@ def visit_of(history: History, number: int) -> "Steps[list[int]]":
 
 
 def correct(
-    device: "Device", number: int, patient: "PatientNumber", by: "Literal['keys', 'usb']"
+    device: "Device",
+    number: int,
+    patient: "PatientNumber",
+    by: "Literal['keys', 'usb']",
+    joins: "int | None" = None,
 ) -> "Steps[ExamRecord | None]":
     """Store the exam's corrected version and return it; None if it has that patient number already.
 
-    An empty `patient` removes the number.
+    An empty `patient` removes the number. `joins` is the first exam of that patient's visit, if this exam
+    belongs in it.
     """
     history = History(device.flash)
     was, versions = history.get(number, brief=True)["visit"].get("patient"), _versions(history, number)
@@ -49,6 +54,8 @@ def correct(
         raise ValueError("exam %d has just been corrected or removed" % number)
     record = history.get(number)
     trace: Correction = {"time": time and time[:5], "was": was, "now": patient or None, "by": by}
+    if joins:
+        trace["joins"] = joins
     _apply(record, record.get("corrections", []) + [trace])
     # Queue before writing, because after a power cut an exam is better sent twice than never.
     history.send_again(changed)

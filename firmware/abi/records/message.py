@@ -14,6 +14,7 @@ def format_of(record: "ExamRecord") -> int:
     """The oldest format that can hold the exam, so that a program written for it still reads old exams."""
     visit = record["visit"]
     is_new = "blind" in record or "utc_offset_minutes" in record
+    is_new = is_new or any("joins" in correction for correction in record.get("corrections", ()))
     if is_new or record.get("said") or "answers" in visit or "left_out_why" in visit or "walked" in visit:
         return 3
     return 2 if isinstance(visit.get("patient"), str) or record.get("corrections") else 1

@@ -10,12 +10,15 @@ if TYPE_CHECKING:
     from abi.types import Steps
 
 
-def numbers_of(history: "History", patient: "PatientNumber", after: int = 0) -> "Steps[list[int]]":
+def numbers_of(
+    history: "History", patient: "PatientNumber", after: int = 0, before: "int | None" = None
+) -> "Steps[list[int]]":
     """The numbers of the patient's exams, oldest first."""
     numbers: set[int] = set()
-    for start in [start for start in history.starts if start >= history.start_of(after)]:
+    end = before or history.last + 1
+    for start in [start for start in history.starts if history.start_of(after) <= start < end]:
         yield from _collect(history, start, patient, numbers)
-    return sorted(number for number in numbers if number > after)
+    return sorted(number for number in numbers if after < number < end)
 
 
 def _collect(history: "History", start: int, patient: "PatientNumber", numbers: set[int]) -> "Steps[None]":

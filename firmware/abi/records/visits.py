@@ -42,17 +42,21 @@ def exams_of(history: "History", record: "ExamRecord", later: bool = False) -> "
     first, own = grouping.first_number(record), record["number"] or history.last + 1
     if first is None or grouping.follows_unstored(record):
         return judgement.alone(record)
-    linked = []
-    for number in range(max(first, history.numbers().start), own):
+    patient, linked = record["visit"].get("patient"), []
+    numbers = list(range(max(first, history.numbers().start), own))
+    if patient:  # A correction may have moved an exam from before the visit's first into it.
+        numbers[:0] = yield from numbers_of(history, patient, first - _LONGEST_VISIT_EXAMS, min(first, own))
+    for number in numbers:
         other = _linked(history, number, first)
         linked += [other] if other else []
         yield
     linked.append(record)
     if later:
-        linked += yield from _later(history, own, first, record["visit"].get("patient"))
+        linked += yield from _later(history, own, first, patient)
     visits = grouping.by_patient(linked, same)
     exams = [visit for visit in visits if any(each is record for each in visit)][0]
-    return exams if linked[0]["number"] == first else grouping.with_stand_in(exams)
+    has_first = any(each["number"] == first for each in linked) or _read(history, first)
+    return exams if has_first else grouping.with_stand_in(exams)
 
 
 def earlier_rows(
@@ -70,7 +74,9 @@ def earlier_rows(
             in_file.pop(entry.number, None)  # A correction may have taken the exam from this patient.
             if same(entry.patient, patient) and entry.number < first:
                 try:
-                    in_file[entry.number] = trend.row_of(entry.record(brief=True))
+                    row = trend.row_of(entry.record(brief=True))
+                    if (row["number"] or 0) < first:  # Otherwise a correction has moved it into this visit.
+                        in_file[entry.number] = row
                 except DamagedError:
                     pass
             yield
@@ -95,13 +101,17 @@ def _later(
 
 def _linked(history: "History", number: int, first: int) -> "ExamRecord | None":
     """The exam, if it can be read and the device took it as part of the visit that began with `first`."""
-    try:
-        record = history.get(number, traces=False)
-    except DamagedError:
-        return None
-    if grouping.first_number(record) != first:
+    record = _read(history, number)
+    if not record or grouping.first_number(record) != first:
         return None
     limbs: Any = record["result"]["limbs"]
     for site in list(limbs):
         limbs[site] = {key: limbs[site][key] for key in _JUDGED_KEYS if key in limbs[site]}
     return record
+
+
+def _read(history: "History", number: int) -> "ExamRecord | None":
+    try:
+        return history.get(number, traces=False)
+    except DamagedError:
+        return None

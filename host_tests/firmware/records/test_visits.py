@@ -1,5 +1,6 @@
 """Visits out of a history, and out of its copy on the host: both must be judged alike."""
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -48,6 +49,25 @@ def test_a_corrected_exam_takes_nothing_of_the_other_patient_along():
         assert "earlier" not in record["visit"]
     assert on_device(history, 3)["judgement"]["numbers"] == [1, 3]
     assert on_device(history, 3)["result"]["triage"]["level"] == "today"
+
+
+@pytest.mark.parametrize(("moved", "joins", "left"), [(1, 3, 2), (3, 1, 4)], ids=["earlier", "later"])
+def test_a_correction_moves_an_exam_to_its_patient_s_visit_and_taking_it_back_returns_it(moved, joins, left):
+    was, now = ("A", "B") if moved == 1 else ("B", "A")
+    flash, history = history_of(
+        leg_at(exam("A"), "left", 0.4), follow_up(exam("A"), 1), exam("B"), follow_up(exam("B"), 3)
+    )
+
+    def visits_of(*numbers):
+        assert [on_device(history, number) for number in history.numbers()] == copy_of(flash).records()
+        return [complete(correction.visit_of(history, number)) for number in numbers]
+
+    history.amend(corrected(history.get(moved), now, joins=joins))
+    assert visits_of(joins, left) == [sorted([moved, joins, joins + 1]), [left]]
+    assert on_device(history, 3)["result"]["triage"]["level"] == "today"
+    assert on_device(history, left)["result"]["triage"]["level"] == "none"
+    history.amend(corrected(history.get(moved), was))
+    assert visits_of(1, 3) == [[1, 2], [3, 4]]
 
 
 def test_a_format_2_follow_up_loses_what_it_merged_when_it_is_corrected():

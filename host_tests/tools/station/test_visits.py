@@ -105,6 +105,16 @@ def test_a_fall_from_someone_else_s_exam_goes_with_the_correction(doctor, databa
     assert "The paper of exam 2 said: Soon" in words_on(doctor.get("/exams/2"))
 
 
+def test_an_exam_that_the_device_corrects_into_another_visit_moves_to_that_row(doctor, database):
+    misfiled, follow_up = severe(1, "7"), told(sent(2, "7"), first=1)
+    publish(database, misfiled, follow_up, sent(3, "8"))
+    doctor.mark(3)
+    publish(database, corrected(misfiled, "8", joins=3))
+    assert "should see this patient today" in words_on(doctor.get("/exams/3"))
+    assert "should see this patient today" not in words_on(doctor.get("/exams/2"))
+    assert listed(doctor.get("/")) == [3, 2]
+
+
 def test_a_fall_across_devices_returns_a_seen_visit_even_if_its_level_stays(doctor, database):
     later = at_level("soon", 1, "7") | {"device": "f0", "time": LATER}
     publish(database, later, told(later | {"number": 2}, first=1))

@@ -170,6 +170,7 @@ class _Visit(_Part):
 class _Correction(_Part):
     was: _Patient | None
     time: _Time | None
+    joins: Annotated[_Count, Field(ge=1)] = 1
 
 
 class _TrendRow(_Part):

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from abi.clinical.visit import grouping, trend
 from abi.clinical.visit.grouping import first_number
 from abi.clinical.visit.judgement import judged
+from abi.records import message
 from abi.records.patient_number import same, text_of
 from abi_tools.exports.wording import local_time
 
@@ -90,7 +91,7 @@ def grouped(records: Exams) -> list[Exams]:
     by_key: dict[tuple[str | None, int | None], list[Exams]] = defaultdict(list)
     for record in records:
         candidates = by_key[grouping.visit_key(record)]
-        exams = next((each for each in reversed(candidates) if _goes_on(each, record)), None)
+        exams = _visit_that_goes_on(candidates, record)
         if exams is None:
             candidates.append(exams := [])
             taken_as_one.append(exams)
@@ -98,11 +99,27 @@ def grouped(records: Exams) -> list[Exams]:
     return [visit for exams in taken_as_one for visit in grouping.by_patient(exams, same)]
 
 
-def _goes_on(exams: Exams, record: ExamRecord) -> bool:
-    """A wiped device gives its numbers out again, so the same key may come back in another visit."""
-    times = [time for each in (exams[0], record) if (time := _utc(each))]
-    is_near = not times or max(times) - min(times) <= _LONGEST_VISIT
-    return is_near and all(each["number"] != record["number"] for each in exams)
+def _visit_that_goes_on(candidates: list[Exams], record: ExamRecord) -> Exams | None:
+    """A wiped device gives its numbers out again, so the same key may come back in another visit.
+
+    The time tells such visits apart. Where none is near, the clock may have been set in the middle of one.
+    """
+    possible = [exams for exams in candidates if all(each["number"] != record["number"] for each in exams)]
+    near = [exams for exams in possible if _is_near(exams[0], record)]
+    found = near or [exams for exams in possible if _outlasts_the_clock(exams, record)]
+    return found[-1] if found else None
+
+
+def _is_near(one: ExamRecord, other: ExamRecord) -> bool:
+    times = [time for each in (one, other) if (time := _utc(each))]
+    return not times or max(times) - min(times) <= _LONGEST_VISIT
+
+
+def _outlasts_the_clock(exams: Exams, record: ExamRecord) -> bool:
+    """Firmware of history format 3 times a visit by its ticks. Older firmware ended one by the clock."""
+    is_format_3 = any(message.format_of(each) >= 3 or "first" in each["visit"] for each in (*exams, record))
+    patient, theirs = patient_of([record]), patient_of(exams)
+    return is_format_3 and (same(patient, theirs) or not (patient or theirs))
 
 
 def _judged_in_turn(visits: list[Exams], is_missing: IsKnown) -> Iterator[JudgedVisit]:

@@ -180,6 +180,8 @@ class Nurse:
     def place_cuffs(self) -> "Task":
         """If the screen asks for it, move the cuffs to where its next page says."""
         yield from self.wait_out_restart()
+        if self.sees("visit.how_old"):  # Her exams come minutes apart.
+            yield from self.press("up")
         if self.sees("questions.emergency"):
             yield from self.press("up")
         if not (self.sees("setup.move") or self.sees("setup.move_one")):

@@ -44,18 +44,15 @@ def add(
     query = "SELECT * FROM exams WHERE device = ? AND number = ? AND fingerprint = ?"
     stored = connection.execute(query, messages.identity(record)).fetchone()
     if not stored:
-        exam, former = _insert(connection, record, source), None
+        exam, owners = _insert(connection, record, source), set()
     elif later := _later_version(connection, record, stored, is_current):
-        exam, former = stored["id"], stored["patient"]
-        _replace(connection, stored, later, source)
+        exam, owners = stored["id"], _replace(connection, stored, later, source)
         if not _is_same_patient(_patient(later), _patient(record)) and _new_corrections(record, stored):
             trace.note(connection, [exam], "disputed", source, str(_patient(record) or "no number"))
             marks.put_back(connection, [exam])
     else:
         return Outcome.KNOWN
-    owners = judging.owners_around(
-        connection, exam, [former, *(each["was"] for each in _corrections(record))]
-    )
+    owners |= judging.owners_around(connection, exam, [each["was"] for each in _corrections(record)])
     if to_judge is None:
         judging.judge_again(connection, owners)
     else:
@@ -71,10 +68,10 @@ def correct(connection: Connection, exams: list[int], patient: str, person: str)
         record: ExamRecord = json.loads(stored["body"])
         time = list(datetime.now().timetuple()[:5])
         correction: Correction = {"time": time, "was": stored["patient"], "now": patient, "by": "station"}
-        _replace(
+        owners |= _replace(
             connection, stored, _filed_under(record, patient, [*_corrections(record), correction]), person
         )
-        owners |= judging.owners_around(connection, exam, [stored["patient"]])
+        owners |= judging.owners_around(connection, exam)
     judging.judge_again(connection, owners)
 
 
@@ -127,15 +124,19 @@ def _later_version(
     return record if is_better else None
 
 
-def _replace(connection: Connection, stored: Row, record: ExamRecord, source: str) -> None:
+def _replace(connection: Connection, stored: Row, record: ExamRecord, source: str) -> set[Owner]:
+    """Returns those whose judgement could depend on the exam as it was."""
     exam, is_moved = stored["id"], not _is_same_patient(_patient(record), stored["patient"])
-    query = "UPDATE exams SET patient = ?, patient_key = ?, body = ?, version = version + 1 WHERE id = ?"
-    connection.execute(query, (*_patient_and_body(record), exam))
+    former_owners = judging.owners_around(connection, exam)
+    query = """UPDATE exams SET patient = ?, patient_key = ?, body = ?, first_number = ?,
+        version = version + 1 WHERE id = ?"""
+    connection.execute(query, (*_patient_and_body(record), first_number(record), exam))
     trace.note(connection, [exam], "corrected" if is_moved else "replaced", source, former=stored)
     if is_moved:  # Whoever saw it, referred it or entered its outcome took it for another patient's.
         marks.put_back(connection, [exam])
         connection.execute("DELETE FROM marked WHERE exam = ?", (exam,))
         connection.execute("UPDATE exams SET outcome = NULL WHERE id = ?", (exam,))
+    return former_owners
 
 
 def _filed_under(

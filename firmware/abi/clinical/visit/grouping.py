@@ -13,13 +13,22 @@ if TYPE_CHECKING:
 
 
 def first_number(record: "ExamRecord") -> "int | None":
-    """The number of the exam that began the visit. Formats 1 and 2 kept it under "earlier"."""
-    visit = record["visit"]
+    """The number of the exam that began the visit. Formats 1 and 2 kept it under "earlier".
+
+    A correction can move an exam to its patient's own visit, even to one that began later. Taking the
+    correction back, or removing the number, returns the exam to where it was taken.
+    """
+    visit, corrections = record["visit"], record.get("corrections", [])
+    for correction in reversed(corrections):
+        if "joins" in correction:
+            return correction["joins"]
+        if not correction.get("now") or str(correction["now"]) == str(corrections[0]["was"]):
+            break
     return visit.get("first") or ("earlier" in visit and visit["earlier"].get("number")) or record["number"]
 
 
 def visit_key(record: "ExamRecord") -> "tuple[str | None, int | None]":
-    """A key that all exams of one visit on one device share, whatever has been corrected since."""
+    """A key that all exams of one visit on one device share. After a correction two patients may share it."""
     return record.get("device"), first_number(record)
 
 

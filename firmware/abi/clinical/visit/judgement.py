@@ -8,7 +8,7 @@ from abi.clinical.visit import findings, trend, vitals, wound_care
 from abi.clinical.visit.answers import SIDES, answers_of, left_out_of, sides_with, wounded_sides
 from abi.clinical.visit.grouping import first_number, floor_of, holds_true_merge, said_of, with_stand_in
 from abi.clinical.visit.legs import Leg
-from abi.clinical.visit.levels import REASONS, ranked
+from abi.clinical.visit.levels import REPEAT_REASONS, ranked
 from abi.clinical.visit.resting import resting
 
 TYPE_CHECKING = const(False)
@@ -138,7 +138,8 @@ def judgement_of(record: "ExamRecord") -> "Judgement":
 def alone(record: "ExamRecord") -> "list[ExamRecord]":
     """The visit of an exam whose other exams are not at hand."""
     visit = record["visit"]
-    return with_stand_in([record]) if "first" in visit or "earlier" in visit else [record]
+    has_others = "first" in visit or "earlier" in visit or first_number(record) != record["number"]
+    return with_stand_in([record]) if has_others else [record]
 
 
 def unstored(result: "Result", visit: "Visit | None" = None) -> "ExamRecord":
@@ -156,7 +157,7 @@ def unstored(result: "Result", visit: "Visit | None" = None) -> "ExamRecord":
 def needs_review(judgement: "Judgement") -> "bool | None":
     """Whether a clinician should see the visit. None if nothing asks for that, but it is no all-clear."""
     is_referred = any(leg["refer"] for leg in judgement["legs"].values())
-    if is_referred or any(why not in REASONS[2] for why in judgement["triage"]["reasons"]):
+    if is_referred or any(why not in REPEAT_REASONS for why in judgement["triage"]["reasons"]):
         return True
     return False if judgement["all_clear"] else None
 
@@ -175,7 +176,7 @@ def _of_a_leg(evidence: Evidence, side: "Side") -> "Iterator[TriageReason]":
     is_left_out = side + "_ankle" in evidence.left_out
     for reading in leg.standing:
         # No repeat can be asked of an ankle that has been left out since.
-        if reading.why and not (is_left_out and reading.test == "ankle" and reading.why in REASONS[2]):
+        if reading.why and not (is_left_out and reading.test == "ankle" and reading.why in REPEAT_REASONS):
             yield reading.why
     if is_left_out and not evidence.is_amputated(side) and not leg.has_had("ankle"):
         yield "leg_left_out"

@@ -45,7 +45,8 @@ REASONS: "tuple[tuple[TriageReason, ...], ...]" = (
         "fast_pulse",
     ),
 )
-SETTLED_BY_A_READING = REASONS[2] + (
+REPEAT_REASONS = REASONS[LEVELS.index("repeat")]
+SETTLED_BY_A_READING = REPEAT_REASONS + (
     "unread_leg",
     "leg_left_out",
     "toe_needed",

@@ -151,6 +151,8 @@ class Correction(TypedDict):
     was: int | str | None
     now: int | str | None
     by: Literal["keys", "usb", "station"]
+    joins: NotRequired[int]
+    """The first exam of the new patient's visit, where the exam belongs in that."""
 
 class ExamRecord(TypedDict, Generic[_Result]):
     number: int | None

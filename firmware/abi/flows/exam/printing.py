@@ -26,7 +26,7 @@ def job(device: "Device", record: "ExamRecord", clinician: bool = False) -> "Tas
         yield from printer.begin()
         if _MARKER in device.flash.names():
             yield from sheet.cut_off(Paper(printer, paper.words))
-        _mark(device, True)
+        device.flash.mark(_MARKER, True)
         if not clinician:
             yield from _slip(paper, record, exam)
         if clinician or device.settings.get("print") == "both":
@@ -35,7 +35,7 @@ def job(device: "Device", record: "ExamRecord", clinician: bool = False) -> "Tas
         yield from printer.finish()
     except PaperOutError:
         raise AlarmError("paper_out")
-    _mark(device, False)
+    device.flash.mark(_MARKER, False)
 
 
 def _slip(paper: Paper, record: "ExamRecord", exam: str) -> "Task":
@@ -45,13 +45,3 @@ def _slip(paper: Paper, record: "ExamRecord", exam: str) -> "Task":
     exam_lines = screens.code_lines(paper.words, record) if hasattr(screens, "code_lines") else []
     yield from code.draw(paper, code.text(paper.words, record, exam_lines))
     yield from sheet.foot(paper)
-
-
-def _mark(device: "Device", printing: bool) -> None:
-    try:
-        if printing:
-            device.flash.write(_MARKER, b"")
-        else:
-            device.flash.remove(_MARKER)
-    except OSError:
-        pass  # The write fails on a worn flash, or while a cuff holds pressure. Printing goes on regardless.

@@ -2,7 +2,7 @@
 
 from abi import const
 from abi.cuffs.supervisor import AlarmError
-from abi.flows.visit import patient_entry, recall
+from abi.flows.visit import recall, refiling
 from abi.records import correction
 from abi.records.history import History
 from abi.records.patient_number import text_of
@@ -43,11 +43,11 @@ def apply(
     device: "Device", number: int, patient: "PatientNumber", by: "Literal['keys', 'usb']", visit: list[int]
 ) -> "Steps[bool]":
     """Correct one exam of `visit`, in the flash and in memory. False if it had that number already."""
-    record = yield from correction.correct(device, number, patient, by)
+    joins = yield from refiling.open_visit_for(device, number, patient)
+    record = yield from correction.correct(device, number, patient, by, joins)
     if not record:
         return False
-    if number == visit[-1]:
-        patient_entry.corrected(device, record)
+    refiling.corrected(device, record, number == visit[-1])
     del record
     device.slip_printed = None
     yield from recall.judge_latest_again(device)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from abi.device import Device
     from abi.exams.types import Exam, Placement
     from abi.flows.visit.types import SoFar
+    from abi.records.types import PatientNumber
     from abi.types import Steps, Task
 
 _TURN_FRAMES = const(130)
@@ -46,7 +47,7 @@ class _SetUp:
         self._is_new = not keeping.has_any(visit)
         self._last = device.visit.visit
         self._so_far: SoFar = so_far or {"resting": None, "answers": None}
-        self._so_far_of: object = (visit.get("first"), visit.get("patient")) if so_far else None
+        self._so_far_of: object = _identity(visit) if so_far else None
         self._placement: Placement | None = None
         self._placed_for: object = None
         self._sound_toes: list[str] = []
@@ -54,6 +55,9 @@ class _SetUp:
 
     def run(self) -> "Steps[Placement | None]":
         device, visit, held = self._device, self._visit, self._device.visit
+        # A correction over USB may have come since the nurse chose this exam.
+        if "first" in visit and _identity(visit) != _identity(held.visit):
+            keeping.replace(visit, held.visit)
         if not self._is_new:
             keeping.keep(device, visit)
         while True:
@@ -65,6 +69,8 @@ class _SetUp:
             if in_use is not None:
                 return in_use if in_use or self._ends_in_emergency else None
             self._is_unread = True
+            if not held.heard:  # A correction has given the visit an exam, or taken one away.
+                self._so_far_of = None
             if keeping.has_any(visit):  # A correction over USB may have changed the held visit.
                 keeping.replace(visit, held.visit)
             elif self._last:
@@ -98,11 +104,17 @@ class _SetUp:
         """Whether the visit, as it now stands, allows this exam."""
         device, visit, had_resting = self._device, self._visit, self._so_far["resting"]
         yield from self._recall()
+        if "untimed" in self._so_far:
+            time_off = stages.load("flows.visit.time_off")
+            if not (yield from time_off.settle(device, visit, self._so_far["untimed"])):
+                return False
+            del self._so_far["untimed"]
+            yield from self._recall()
         resting = self._so_far["resting"]
         if resting:
             visit["earlier"] = resting
         # The visit has become another patient's, but the cuffs were placed for the last one.
-        elif had_resting:
+        elif had_resting and self._placement:
             return False
         if self._exam_name == "exercise" and not (resting and resting["exam"] == "abi" and resting["legs"]):
             yield from confirm(device, "menu.needs_resting")
@@ -117,7 +129,7 @@ class _SetUp:
         device, visit = self._device, self._visit
         if device.visit.recall_owed and "patient" in visit:
             yield from whose.keep_as(device, visit, visit["patient"])
-        identity = visit.get("first"), visit.get("patient")
+        identity = _identity(visit)
         if "first" not in visit:
             self._so_far = {"resting": None, "answers": None}
         elif identity != self._so_far_of:
@@ -132,7 +144,7 @@ class _SetUp:
     def _cuffs(self) -> "Steps[Placement | None]":
         device, visit = self._device, self._visit
         sides = limbs.on_chosen_sides(placing.labelled(device), visit)
-        if sides != self._placed_for:
+        if sides != self._placed_for or placing.lacks_a_cuff(device, self._placement or (), visit):
             self._placed_for = None
             self._placement = yield from placing.choose(device, self._exam, visit)
             self._placed_for = sides
@@ -154,6 +166,9 @@ class _SetUp:
         """Note the walk, so that no later exam counts as resting, even if this one is stopped."""
         if self._exam_name == "exercise":
             self._visit["walked"] = True
+            open_visit = self._device.visit.open_visits.get(self._visit.get("first", 0))
+            if open_visit:
+                open_visit.has_walked = True
             keeping.keep(self._device, self._visit)
 
     def _take_scan(self) -> "Steps[bool]":
@@ -168,6 +183,10 @@ class _SetUp:
             return False
         keeping.replace(visit, held.visit)
         return not known or same(known, number)
+
+
+def _identity(visit: "Visit") -> "tuple[int | None, PatientNumber | None]":
+    return visit.get("first"), visit.get("patient")
 
 
 def _screens(device: "Device", in_use: "Placement", visit: "Visit", is_new: bool) -> list[list[str]]:

@@ -16,6 +16,18 @@ if TYPE_CHECKING:
 RECENT_MINUTES = const(10)
 
 
+class OpenVisit:
+    """A visit that an exam may still join, though other patients may have come since."""
+
+    def __init__(self, examined_ms: int, is_timed: bool = True, has_walked: bool = False) -> None:
+        self.examined_ms = examined_ms
+        """The ticks at its latest exam."""
+        self.is_timed = is_timed
+        """False if the power has been off since, for a time that no clock has counted."""
+        self.has_walked = has_walked
+        """Whether an exercise exam was begun. If that was stopped, no stored exam tells of the walk."""
+
+
 class HeldVisit:
     def __init__(self) -> None:
         self.visit: Visit = {}
@@ -25,15 +37,13 @@ class HeldVisit:
         """Whether the stored visit could not be trusted. Every limb is then left out."""
         self.moved_to: list[str | None] | None = None
         """Each cuff's site, from when the nurse is asked to move them until they are put back."""
-        self.open_visits: dict[int, int] = {}
-        """For each visit that an exam may still join, by its first exam's number: its latest exam's ticks."""
+        self.open_visits: dict[int, OpenVisit] = {}
+        """By the number of each one's first exam."""
         self.awaited: int | None = None
         """The number that the exam under way will get. After a power cut it tells whether it was stored."""
         self.unstored: list[ExamRecord] = []
         """The visit's exams that the flash has refused."""
-        self.time: list[int] | None = None
-        """The clock at the last write before this start, until the time since then has been counted."""
-        self.started_ms = self.touched_ms = ticks_ms()
+        self.touched_ms = ticks_ms()
         self.restarted = True
         self.abandoned = False
         """Whether the patient may have changed, so that the next exam must ask whose it is."""
@@ -54,6 +64,9 @@ class HeldVisit:
         """Why the latest scan was refused, until the nurse has said whose exam is next."""
         self.interruptions = 0
         """Counts refused scans and corrections. Each ends a waiting screen, as its patient is in doubt."""
+
+    def is_untimed(self, first: "int | None") -> bool:
+        return first in self.open_visits and not self.open_visits[first].is_timed
 
     def idle_ms(self) -> int:
         return ticks_diff(ticks_ms(), self.touched_ms)

@@ -10,9 +10,12 @@ from abi.records.store import DamagedError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from abi.clinical.visit.types import Visit
+    from collections.abc import Iterator
+
+    from abi.clinical.visit.types import ExamRecord, Visit
     from abi.device import Device
-    from abi.types import Task
+    from abi.records.types import PatientNumber
+    from abi.types import Steps, Task
 
 _MOST_EXAMS_READ = const(10)
 
@@ -20,17 +23,11 @@ _MOST_EXAMS_READ = const(10)
 def patient(device: "Device", visit: "Visit") -> "Task":
     """For a visit that has just been given its number: join that patient's open visit, if there is one,
     and leave out the limbs that their history leaves out."""
-    history = History(device.flash)
-    numbers = yield from hurried(device, numbers_of(history, visit["patient"]))
     has_joined = False
-    for number in reversed(numbers[-_MOST_EXAMS_READ:]):
-        try:
-            record = history.get(number, brief=True)
-        except DamagedError:
-            continue
+    for record in (yield from latest_exams(device, visit["patient"])):
         then, first = record["visit"], grouping.first_number(record)
-        if first and first in device.visit.open_visits and not has_joined:
-            _join(visit, then, first)
+        if first and keeping.is_open(device.visit, first) and not has_joined:
+            _join(visit, then, first, device.visit.open_visits[first].has_walked)
             has_joined = True
         for limb in then.get("left_out", ()):
             if limb not in visit.get("left_out_why", ()):
@@ -43,7 +40,22 @@ def patient(device: "Device", visit: "Visit") -> "Task":
         yield
 
 
-def _join(visit: "Visit", then: "Visit", first: int) -> None:
+def latest_exams(device: "Device", patient: "PatientNumber") -> "Steps[Iterator[ExamRecord]]":
+    """The patient's latest exams, newest first. Each is read only when it is asked for."""
+    history = History(device.flash)
+    numbers = yield from hurried(device, numbers_of(history, patient))
+    return _readable(history, reversed(numbers[-_MOST_EXAMS_READ:]))
+
+
+def _readable(history: History, numbers: "Iterator[int]") -> "Iterator[ExamRecord]":
+    for number in numbers:
+        try:
+            yield history.get(number, brief=True)
+        except DamagedError:
+            pass
+
+
+def _join(visit: "Visit", then: "Visit", first: int, has_walked: bool) -> None:
     """Join `visit` to the open visit that began with exam `first`. Entries in `visit` outrank `then`'s."""
     joined = keeping.copy_of(then)
     keeping.leave_visit(joined)
@@ -51,6 +63,6 @@ def _join(visit: "Visit", then: "Visit", first: int) -> None:
         joined.pop(key, None)  # type: ignore[misc]
     joined.update(visit)
     joined["first"] = first
-    if then.get("walked"):
+    if has_walked or then.get("walked"):
         joined["walked"] = True
     keeping.replace(visit, joined)

@@ -5,8 +5,9 @@ from abi.cuffs.limits import EXHAUST_MS
 from abi.cuffs.sampler import FRAME_MS
 from abi.cuffs.supervisor import AlarmError
 from abi.drivers.calendar import Calendar
-from abi.drivers.clock import ticks_diff, ticks_ms
+from abi.drivers.clock import ticks_ms
 from abi.flows.visit import stored
+from abi.flows.visit.held import OpenVisit
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 # This long after a visit's latest exam, the same patient's next exam begins another visit.
 _VISIT_MINUTES = const(120)
-_DAYS_BEFORE_MONTH = const((0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334))
 
 
 def copy_of(visit: "Visit") -> "Visit":
@@ -49,7 +49,6 @@ def has_any(visit: "Visit") -> bool:
 def keep(device: "Device", visit: "Visit", finished: bool = False) -> None:
     """Hold this visit in place of the last. The write waits only for the cuffs to be empty."""
     held = device.visit
-    _count_time_off(held, Calendar(device).now())
     visit = copy_of(visit) if has_any(visit) else {}
     if visit.get("first") != held.visit.get("first"):
         held.unstored = []
@@ -81,7 +80,7 @@ def add_exam(held: "HeldVisit", number: "int | None", finished: bool = True) -> 
     visit.pop("answers", None)
     first = visit["first"] = visit.get("first") or number or 0
     if first:
-        held.open_visits[first] = held.touched_ms
+        held.open_visits[first] = OpenVisit(held.touched_ms)
     held.finished, held.awaited, held.unsaved, held.write_waits = finished, None, True, True
 
 
@@ -94,7 +93,10 @@ def save_soon(device: "Device") -> None:
 
 def note_clock_set(device: "Device") -> None:
     """Save the visit with the new time, or after a power cut the change would pass for elapsed time."""
-    if device.visit.visit or device.visit.open_visits:
+    held = device.visit
+    # A board without a clock has it set after each start, which may come days after the held patient left.
+    held.abandoned = held.abandoned or held.restarted
+    if held.visit or held.open_visits:
         save_soon(device)
 
 
@@ -117,16 +119,21 @@ def insist(device: "Device") -> "Task":
     raise AlarmError("cannot_zero", cmmhg.index(max(cmmhg)))
 
 
-def drop_old_findings(device: "Device", now: "list[int] | None") -> None:
+def is_open(held: "HeldVisit", first: "int | None") -> bool:
+    visit = held.open_visits.get(first or 0)
+    return visit is not None and stored.minutes_since(visit.examined_ms) < _VISIT_MINUTES
+
+
+def close_old_visits(device: "Device") -> None:
     """Close the visits that have expired. Ticks measure their age, so setting the clock closes none."""
     held = device.visit
-    _count_time_off(held, now)
     held.is_recent()
-    for first, at_ms in list(held.open_visits.items()):
-        if stored.minutes_since(at_ms) >= _VISIT_MINUTES:
+    for first in list(held.open_visits):
+        if not is_open(held, first):
             del held.open_visits[first]
             held.write_waits = True
-    if stored.minutes_since(held.touched_ms) >= _VISIT_MINUTES:
+    is_closed = held.visit.get("first") and held.visit["first"] not in held.open_visits
+    if is_closed or stored.minutes_since(held.touched_ms) >= _VISIT_MINUTES:
         visit = held.visit.copy()
         leave_visit(visit)
         if visit != held.visit:
@@ -141,29 +148,4 @@ def leave_visit(visit: "Visit") -> None:
 
 
 def _save(device: "Device") -> None:
-    now = Calendar(device).now()
-    _count_time_off(device.visit, now)
-    stored.save(device.flash, device.visit, now)
-
-
-def _count_time_off(held: "HeldVisit", now: "list[int] | None") -> None:
-    """Age the visits by the time that the power was off. Without a DS3231 this waits for a set clock."""
-    if not (now and held.time):
-        return
-    off_minutes = _minutes(now) - _minutes(held.time) - stored.minutes_since(held.started_ms)
-    held.time = None
-
-    def aged(at_ms: int) -> int:
-        is_before_start = ticks_diff(held.started_ms, at_ms) >= 0
-        return stored.ticks_before(off_minutes, at_ms) if is_before_start and off_minutes > 0 else at_ms
-
-    held.touched_ms = aged(held.touched_ms)
-    held.open_visits = {first: aged(at_ms) for first, at_ms in held.open_visits.items()}
-
-
-def _minutes(time: list[int]) -> int:
-    """The time in minutes since the start of the century."""
-    year, month = time[0] % 100, time[1]
-    leap_days = (year + (4 if month > 2 else 3)) // 4
-    days = 365 * year + leap_days + _DAYS_BEFORE_MONTH[month - 1] + time[2]
-    return (24 * days + time[3]) * 60 + time[4]
+    stored.save(device.flash, device.visit, Calendar(device).now())

@@ -1,18 +1,16 @@
-"""A patient's number from the keys, and what a correction or an erase does to the held visit."""
+"""A patient's number from the keys, and what erasing the history does to the held visit."""
 
 from abi import const
-from abi.clinical.visit.grouping import first_number
 from abi.flows.visit import keeping, listening
 from abi.flows.visit.limbs import cautions
 from abi.flows.visit.scans import patient_format
 from abi.flows.visit.waiting import until_scan
 from abi.records import wristband
-from abi.records.patient_number import same, text_of
+from abi.records.patient_number import text_of
 from abi.ui.widgets import confirm, enter_number
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from abi.clinical.visit.types import ExamRecord
     from abi.device import Device
     from abi.records.types import PatientNumber
     from abi.types import Steps
@@ -51,22 +49,6 @@ def enter_patient(
     elif held.refusal and held.interruptions != interruptions:
         yield from confirm(device, "visit.number_refused", detail=device.words.text("visit." + held.refusal))
     return heard or (None if number is None else number or "")
-
-
-def corrected(device: "Device", record: "ExamRecord") -> None:
-    """If the corrected `record` is the held visit's latest exam, give the visit its new patient number."""
-    held, patient = device.visit, record["visit"].get("patient")
-    known, was = held.visit.get("patient"), record["corrections"][-1]["was"]
-    if held.visit.get("first") != first_number(record) or known and not same(known, was or known):
-        return
-    visit = keeping.copy_of(held.visit)
-    visit.pop("patient", None)
-    if patient:
-        visit["patient"] = patient
-    else:
-        keeping.leave_visit(visit)
-    held.recall_owed, held.interruptions = bool(patient), held.interruptions + 1
-    keeping.amend(device, visit)
 
 
 def erased(device: "Device") -> None:

@@ -40,15 +40,18 @@ def choose(device: "Device", exam: "Exam", visit: "Visit") -> "Steps[Placement |
     moved_to, index = device.visit.moved_to, 0
     if moved_to:
         limbs.note_idle_cuffs(moved_to, usual, visit)
-    if found != [usual] or moved_to is not None:
+    # A cuff that the nurse was told to take off may stay off for as long as its limb is left out.
+    is_as_labelled = moved_to is None or tuple(moved_to) == limbs.allowed(usual, visit)
+    if found != [usual] or not is_as_labelled:
         key = exam.TOO_FEW_CUFFS.get(len(usual), "setup.move" if found[1:] else "setup.move_one")
         if not (yield from confirm(device, key)):
             return None
         while True:
             shown = limbs.allowed(found[index], visit)
             # Record the move now: the nurse may move the cuffs and never press Start.
-            if device.visit.moved_to is None:
-                keeping.note_cuffs(device, shown if found[index] != usual else None)
+            if is_as_labelled and shown != usual:
+                keeping.note_cuffs(device, shown)
+                is_as_labelled = found[index] == usual
             names = [device.words.text("site." + (site or "off")) for site in shown]
             device.lcd.show(["%d: %s" % (number + 1, name) for number, name in enumerate(names)])
             pressed = yield from next_key(device)
@@ -57,10 +60,16 @@ def choose(device: "Device", exam: "Exam", visit: "Visit") -> "Steps[Placement |
             if pressed == START:
                 break
             index = (index + (1 if pressed == DOWN else -1)) % len(found)
-        keeping.note_cuffs(device, shown if found[index] != usual else None)
+        keeping.note_cuffs(device, shown if shown != usual else None)
     for cuff, site, usual_site in zip(device.supervisor.cuffs, found[index], usual):
         cuff.place(site or usual_site)
     return found[index]
+
+
+def lacks_a_cuff(device: "Device", placement: "Placement", visit: "Visit") -> bool:
+    """Whether a limb has been freed since the nurse was told to take its cuff off."""
+    wanted = limbs.allowed(placement, visit)
+    return any(site and not is_on for site, is_on in zip(wanted, device.visit.moved_to or ()))
 
 
 def cleared(

@@ -32,7 +32,14 @@ def so_far(device: "Device", visit: "Visit") -> "Steps[SoFar]":
     if at_rest:
         left_out = list(left_out_of(exams)) + visit.get("left_out", [])
         at_rest["next_leg"] = offers.next_leg(exams, left_out)
-    return {"resting": at_rest, "answers": answers_of(exams)}
+    found: SoFar = {"resting": at_rest, "answers": answers_of(exams)}
+    if exams and device.visit.is_untimed(visit.get("first")):
+        latest = exams[-1]
+        # The paper's level counts too, since it may rest on a fall since an earlier visit.
+        triages = [judgement.judge(exams)["triage"]] + grouping.said_of(latest)[-1:]
+        has_concern = any(triage["level"] != "none" for triage in triages)
+        found["untimed"] = {"number": latest["number"], "time": latest["time"], "has_concern": has_concern}
+    return found
 
 
 def latest_of(device: "Device", visit: "Visit") -> "Steps[tuple[ExamRecord, list[str] | None] | None]":

@@ -2,6 +2,7 @@
 
 from abi import const
 from abi.drivers.clock import ticks_add, ticks_diff, ticks_ms
+from abi.flows.visit.held import OpenVisit
 from abi.flows.visit.limbs import LIMBS
 from abi.records import store
 
@@ -26,21 +27,23 @@ def decode(raw: bytes) -> "VisitFile":
     return data
 
 
-def load(flash: "Flash", held: "HeldVisit") -> None:
+def load(flash: "Flash", held: "HeldVisit") -> "list[int] | None":
+    """Fill in `held` as it was when the file was written. Returns what the clock showed then."""
     try:
         data: VisitFile = store.load(flash, FILE_NAME, decode)
     except store.DamagedError:
         _lose(held)
         held.moved_to = []  # With the file damaged, the cuffs' places are unknown too.
-        return
+        return None
     _migrate_version_1(data)
-    held.visit, held.time, held.moved_to = data.get("visit", {}), data.get("time"), data.get("moved_to")
+    held.visit, held.moved_to = data.get("visit", {}), data.get("moved_to")
     held.finished, held.lost = data.get("finished", False), data.get("lost", False)
     held.abandoned, held.awaited = data.get("abandoned", False), data.get("awaited")
     held.recall_owed = data.get("recall_owed", False)
-    held.touched_ms = ticks_before(data.get("idle_minutes", 0), held.started_ms)
-    for first, age_minutes in data.get("open_visits", ()):
-        held.open_visits[first] = ticks_before(age_minutes, held.started_ms)
+    held.touched_ms = ticks_before(data.get("idle_minutes", 0), ticks_ms())
+    for first, age_minutes, *flags in data.get("open_visits", ()):
+        held.open_visits[first] = OpenVisit(ticks_before(age_minutes, ticks_ms()), *map(bool, flags))
+    return data.get("time")
 
 
 def save(flash: "Flash", held: "HeldVisit", now: "list[int] | None" = None) -> None:
@@ -51,12 +54,15 @@ def save(flash: "Flash", held: "HeldVisit", now: "list[int] | None" = None) -> N
         "finished": held.finished,
         "lost": held.lost,
         "moved_to": held.moved_to,
-        "time": now or held.time,
+        "time": now,
         "abandoned": not held.is_recent(),
         "recall_owed": held.recall_owed,
         "awaited": held.awaited,
         "idle_minutes": minutes_since(held.touched_ms),
-        "open_visits": [[first, minutes_since(at_ms)] for first, at_ms in held.open_visits.items()],
+        "open_visits": [
+            [first, minutes_since(visit.examined_ms), visit.is_timed, visit.has_walked]
+            for first, visit in held.open_visits.items()
+        ],
     }
     is_needed = held.visit or held.moved_to is not None or held.open_visits or held.awaited
     try:
@@ -72,7 +78,8 @@ def save(flash: "Flash", held: "HeldVisit", now: "list[int] | None" = None) -> N
 
 def minutes_since(at_ms: int) -> int:
     """Minutes since `at_ms`, at most a day. A time from before the ticks wrapped counts as a day too."""
-    minutes = ticks_diff(ticks_ms(), at_ms) // _MINUTE_MS
+    # Rounded to the nearest, or a visit would grow younger at every restart.
+    minutes = (ticks_diff(ticks_ms(), at_ms) + _MINUTE_MS // 2) // _MINUTE_MS
     return minutes if 0 <= minutes < _DAY_MINUTES else _DAY_MINUTES
 
 

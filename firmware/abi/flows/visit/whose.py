@@ -2,7 +2,6 @@
 
 from abi import const, stages
 from abi.drivers.buttons import DOWN, START, STOP, UP
-from abi.drivers.calendar import Calendar
 from abi.flows.visit import keeping, listening
 from abi.flows.visit.limbs import cautions
 from abi.flows.visit.waiting import SETUP_MINUTES, attended, until_scan
@@ -149,7 +148,7 @@ def _visit_for(device: "Device", number: str) -> "Steps[Visit | None]":
 def _bring_up_to_date(device: "Device") -> "Task":
     if not device.visit.flash_tried:
         yield from keeping.insist(device)
-    keeping.drop_old_findings(device, Calendar(device).now())
+    keeping.close_old_visits(device)
 
 
 def _asked(

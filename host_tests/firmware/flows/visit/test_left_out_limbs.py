@@ -215,6 +215,8 @@ def test_a_visit_that_cannot_be_believed_leaves_every_limb_out(harm):
         assert "Its notes were lost" in bedside.screen()
     assert bedside.keep_pressing_start(6) == set()
     bedside.leave_alone(16).begin_new_patient()
+    bedside.press("start")
+    bedside.place_cuffs()
     assert bedside.keep_pressing_start(4) == {"right_arm", "right_ankle"}
 
 

@@ -25,6 +25,8 @@ def run(scripts, profile):
     yield from nurse.wait_for("home.ready")
     yield from nurse.begin_new_patient()
     yield from nurse.scan("943 476 5919")
+    yield from nurse.press("start")
+    seen.append(nurse.screen())
     yield from nurse.press("start", "up")
     return seen + [nurse.screen()]
 """
@@ -32,9 +34,10 @@ def run(scripts, profile):
 
 def test_a_scan_a_left_out_limb_and_an_emergency_are_taken_stored_and_recalled():
     with MicroPython({"/lib/story.py": STORY}) as micropython:
-        refused, result, screen = micropython.call(
+        refused, result, question, screen = micropython.call(
             "story", "run", entry_scripts(), read_profile("pico-2cuff")
         )
     assert refused == {"error": "the number's check digit is wrong"}
     assert result["record"]["judgement"]["answers"] == ["diabetes", "sudden_cold:left"]
+    assert question.startswith("Exam 1: was it")
     assert screen.split() == "Lie flat 9434765919 Right arm No leg Joins exam 1 START yes UP change".split()

@@ -4,42 +4,18 @@ helpers/watched_ward.py has the rules that must hold. `make faults` draws many m
 """
 
 import os
+from random import Random
 
 import pytest
-from hypothesis import Phase, given, note, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from helpers.ward_story import CODES, Story
+from abi.clinical.visit import grouping
+from abi.flows.visit import joining, listening, placement, refiling, stored, time_off
+from abi.flows.visit.limbs import LIMBS
+from helpers.drawn_stories import as_code, broken_rule, drawn, shortest
 
-STORIES = int(os.environ.get("ABI_VISIT_STORIES", 4))
-EXAMS_A_STORY = 5
-PICO_W_HEAP_BYTES = 190_000  # With so little, the interpreter restarts between exams.
-
-# Each argument's choices. One that stands several times is drawn that much more often.
-KEY = ("start", "start", "stop", "up", "down")
-NUMBER = ("4711", "4711", "4711", "B-2")
-FINDING = ("severe", "severe", "healthy", "healthy", "healthy", "mild", "unread", "swapped", "nothing")
-WAY = ("scan", "scan", "scan", "keys", "usb", None)
-EXAM = ("abi",) * 9 + ("toe", "pulse_return", "pulse_wave")
-LIMB = (None,) * 12 + ("right_arm", "left_arm", "right_ankle")
-MISHAP = (None,) * 16 + ("stop", "alarm", 0, 10, 40, 70, 100, 130)
-EXAM_STEPS = [("examine", FINDING, WAY, NUMBER, EXAM, LIMB, MISHAP)] * 3 + [("start", FINDING, MISHAP)]
-OTHER_STEPS = [
-    ("press", KEY),
-    ("press", KEY, KEY, KEY, KEY),
-    ("set_up", WAY, NUMBER, EXAM, LIMB),
-    ("accept_an_offer",),
-    ("begin_new_patient",),
-    ("scan", tuple(CODES)),
-    ("give_number_over_usb", NUMBER),
-    ("correct_over_usb", (1, 1, 2), ("B-2", "B-2", "4711")),
-    ("correct_by_keys", ("B-2", "B-2", "4711")),
-    ("set_clock", (-24 * 60, -180, 180)),
-    ("wait", (6, 12, 20, 200)),
-    ("cut_power", (0, 0, 12, 200)),
-    ("fail",),
-    ("fill_heap",),
-]
+STORIES_A_BOARD = int(os.environ.get("ABI_VISIT_STORIES", 2))
 
 
 # Hypothesis draws one seed a story. If it draws each step, most of these costly runs are near copies.
@@ -48,20 +24,78 @@ OTHER_STEPS = [
 @pytest.mark.requirement("SR-34")
 @pytest.mark.requirement("SR-35")
 @pytest.mark.requirement("SR-37")
-@settings(max_examples=STORIES, phases=[Phase.generate])
-@given(st.randoms(use_true_random=True))
-def test_no_story_breaks_a_rule_of_the_visit(random):
-    with pytest.MonkeyPatch.context() as monkeypatch:
-        board = random.choice(["pico-2cuff", "pico-3cuff", "pico-4cuff"])
-        heap_bytes = random.choice([None, None, PICO_W_HEAP_BYTES])
-        note(f"story = Story(monkeypatch, {board!r}, {heap_bytes})")
-        story = Story(monkeypatch, board, heap_bytes)
-        for _ in range(EXAMS_A_STORY):
-            for name, *choices in [
-                random.choice(EXAM_STEPS),
-                *random.choices(OTHER_STEPS, k=random.randrange(4)),
-            ]:
-                arguments = [random.choice(each) for each in choices]
-                note(f"story.{name}(*{arguments})")
-                getattr(story, name)(*arguments)
-        story.end()
+@pytest.mark.requirement("SR-41")
+@pytest.mark.parametrize("board", ["pico-2cuff", "pico-3cuff", "pico-4cuff"])
+@settings(max_examples=STORIES_A_BOARD, phases=[Phase.generate])
+@given(seed=st.integers(0, 2**32))
+def test_no_story_breaks_a_rule_of_the_visit(board, seed):
+    heap_bytes, steps = drawn(Random(f"{board} {seed}"))
+    error = broken_rule(board, heap_bytes, steps)
+    assert not error, as_code(board, heap_bytes, shortest(board, heap_bytes, steps, error.rule))
+
+
+def without(key):
+    """A fault: the visit's file loses this fact."""
+    decode = stored.decode
+    return stored, "decode", lambda raw: {name: value for name, value in decode(raw).items() if name != key}
+
+
+def nothing(*arguments):
+    return None
+
+
+SEVERE, HEALTHY = ("examine", "severe"), ("examine", "healthy")
+FAULTS = {
+    "no patient has another's finding": (
+        (grouping, "by_patient", lambda exams, same: [list(exams)]),
+        [SEVERE, HEALTHY, ("correct_over_usb", 1, "B-2")],
+    ),
+    "a follow-up takes its exam's corrected number": (
+        (refiling, "corrected", nothing),
+        [("examine", "mild"), ("accept_an_offer",), ("correct_over_usb", 1, "B-2"), ("start", "mild")],
+    ),
+    "a limb that the history leaves out is not squeezed": (
+        (joining, "patient", lambda device, visit: iter(())),
+        [("examine", "healthy", "scan", "4711", "abi", LIMBS[1]), ("begin_new_patient",), HEALTHY],
+    ),
+    "no left-out limb is squeezed": (
+        without("visit"),
+        [("set_up", None, "", "abi", LIMBS[1]), ("cut_power",), ("start", "healthy")],
+    ),
+    "no side is confused": (
+        without("moved_to"),
+        [("set_up",), ("change_side", "leg"), ("set_up",), ("begin_new_patient",), ("cut_power",), HEALTHY],
+    ),
+    "a cuff that was taken off is asked back": (
+        (placement, "lacks_a_cuff", nothing),
+        [
+            ("set_up", None, "", "abi", LIMBS[1]),
+            ("change_side", "arm"),
+            ("free", LIMBS[1]),
+            ("start", "mild"),
+        ],
+    ),
+    "a level falls only by a correction or a reading": (
+        without("open_visits"),
+        [SEVERE, ("examine", "mild", "scan", "B-2"), ("cut_power",), HEALTHY],
+    ),
+    "no exam joins a visit that is over": (
+        (time_off, "count", nothing),
+        [HEALTHY, ("cut_power", 200), HEALTHY],
+    ),
+    "a scan is taken or refused aloud": ((listening, "listen", nothing), [("scan", "4711")]),
+}
+
+
+@pytest.mark.parametrize("rule", FAULTS)
+def test_the_onlooker_sees_a_fault_that_is_put_into_the_firmware(monkeypatch, rule):
+    fault, steps = FAULTS[rule]
+    monkeypatch.setattr(*fault)
+    assert broken_rule("pico-2cuff", None, steps).rule == rule
+
+
+def test_a_failed_story_is_cut_down_to_its_cause(monkeypatch):
+    monkeypatch.setattr(listening, "listen", nothing)
+    steps = [("press", "up"), ("scan", "B-2"), ("wait", 6), ("set_clock", 180)]
+    found = shortest("pico-2cuff", None, steps, "a scan is taken or refused aloud")
+    assert as_code("pico-2cuff", None, found).splitlines()[1:] == ["story.scan('B-2')"]

@@ -4,7 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from abi.flows.history import make_room
 from abi.ui import sounds
+from abi.ui.widgets import confirm as confirm_screen
+from helpers.drawn_stories import PICO_W_HEAP_BYTES
 from helpers.findings import leaving_out
 from helpers.stored_exams import exam, levels_in_flash, records_in_flash, store
 from helpers.ward_story import Story
@@ -71,6 +74,91 @@ def test_correcting_an_earlier_exam_leaves_the_patient_in_the_bed_alone(story):
     assert (patients(story), levels(story)) == (["B-2", "4711", "4711"], ["today", "none", "none"])
 
 
+@pytest.mark.requirement("SR-41")
+@pytest.mark.parametrize("unnumbered", [1, 2])
+def test_an_exam_that_gets_its_number_afterwards_joins_that_patient_s_visit(story, unnumbered):
+    for number, finding in enumerate(["severe", "healthy"], 1):
+        story.examine(finding, way=None if number == unnumbered else "scan")
+        story.begin_new_patient()
+    assert levels(story) == ["today", "none"]
+    story.correct_over_usb(3 - unnumbered, "4711")
+    shown = story.ward.ask("result")["record"]
+    assert (shown["judgement"]["numbers"], shown["judgement"]["trend"]) == ([1, 2], [])
+    story.examine("healthy")
+    assert levels(story) == ["today"] * 3
+
+
+@pytest.mark.requirement("SR-41")
+def test_a_correction_joins_no_visit_that_is_over(story):
+    story.examine("mild")
+    story.wait(200)
+    story.examine("healthy", number="B-2")
+    story.correct_over_usb(1, "4711")
+    assert levels(story) == ["soon", "none"]
+
+
+@pytest.mark.requirement("SR-30")
+def test_an_exam_that_is_corrected_to_the_waiting_patient_brings_its_left_out_limb(story):
+    story.examine("severe", number="B-2", limb="left_ankle")
+    story.begin_new_patient()
+    story.set_up()
+    story.correct_over_usb(1, "4711")
+    assert story.ward.lines()[1] == "Right arm  Right leg"
+    story.start("healthy")
+    assert levels(story) == ["today", "today"]
+
+
+@pytest.mark.requirement("SR-41")
+def test_a_waiting_exercise_exam_is_not_measured_against_an_exam_that_has_left_the_visit(story):
+    story.examine("healthy")
+    story.examine("nothing", exam="pulse_wave", same_patient=True)
+    story.set_up(exam="exercise", same_patient=True)
+    assert story.ward.sees("setup.confirm")
+    story.correct_over_usb(2, "B-2")
+    assert story.ward.sees("menu.needs_resting")
+
+
+@pytest.mark.requirement("SR-41")
+def test_a_correction_reaches_a_follow_up_that_waits_for_room_in_the_history(story, monkeypatch):
+    def ask_first(device):
+        return confirm_screen(device, "history.cannot_save")
+
+    story.examine("mild")
+    story.go_to_ready()
+    monkeypatch.setattr(make_room, "run", ask_first)
+    story.press("down", "start", "start")
+    assert story.ward.sees("history.cannot_save")
+    story.correct_over_usb(1, "B-2")
+    story.start("nothing")
+    assert patients(story) == ["B-2", "B-2"]
+
+
+def test_a_walk_is_remembered_though_its_exam_was_stopped_and_another_patient_came(story):
+    story.examine("healthy")
+    story.set_up(exam="exercise", same_patient=True)
+    story.press("start", "start", "stop")
+    story.examine("healthy", number="B-2")
+    story.cut_power()
+    story.examine("mild")
+    assert records_in_flash(story.ward.chip)[-1]["visit"]["walked"]
+
+
+@pytest.mark.requirement("SR-35")
+@pytest.mark.parametrize("then", [("free", "left_ankle"), ("begin_new_patient",), ("cut_power",)], ids=str)
+def test_a_cuff_that_she_was_told_to_take_off_is_asked_back_once_it_is_needed(story, then):
+    story.examine("healthy", limb="left_ankle")
+    story.examine("nothing", exam="pulse_wave", same_patient=True)
+    story.set_up()
+    assert story.ward.rig.circuits[2].site is None
+    getattr(story, then[0])(*then[1:])
+    if then == ("cut_power",):  # The limb is still left out, so there is nothing to ask.
+        story.press("start", "start")
+        assert story.ward.sees("setup.confirm")
+    else:
+        story.start("healthy")
+        assert story.ward.exams[-1].legs == {"right", "left"}
+
+
 @pytest.mark.requirement("SR-35")
 @pytest.mark.parametrize("step", ["examine", "set_up"])
 def test_moved_cuffs_are_asked_back_after_a_power_cut(monkeypatch, step):
@@ -129,6 +217,25 @@ def test_today_outlasts_the_clock_midnight_and_another_patient(story, between):
     assert "Joins exam 1" in third_lines(story.ward, 1)
     story.start("healthy")
     assert levels(story)[-1] == "today"
+
+
+@pytest.mark.requirement("SR-34")
+@pytest.mark.parametrize("days", [(0, 40), (40, 0)], ids=["forward", "back"])
+def test_the_host_keeps_a_visit_together_whose_date_was_put_right_midway(story, days):
+    story.set_clock(days[0] * 24 * 60)
+    story.examine("severe")
+    story.set_clock(days[1] * 24 * 60)
+    story.examine("healthy")
+    assert levels(story) == ["today", "today"]
+
+
+def test_scanning_the_wristband_again_does_not_keep_a_visit_open(story):
+    story.examine("mild")
+    for _ in range(2):
+        story.wait(90)
+        story.scan("4711")
+    story.examine("healthy")
+    assert levels(story) == ["soon", "none"]
 
 
 @pytest.mark.parametrize("step", ["wait", "cut_power"])
@@ -250,6 +357,24 @@ def test_a_number_from_usb_that_a_cycle_refuses_disarms_the_one_before(story):
     story.press("stop")
     story.examine("healthy", way=None)
     assert patients(story) == [None]
+
+
+@pytest.mark.requirement("SR-37")
+def test_a_refused_scan_outlasts_a_restart_for_want_of_heap(story):
+    story.set_up()
+    story.fill_heap()
+    story.ward.key("start")
+    assert story.ward.wait_for("home.restarting")
+    story.ward.rig.scan("B-2")
+    story.ward.ready()
+    assert story.ward.lines()[1:3] == ["Was busy: scan again", "START: new exam"]
+
+
+@pytest.mark.parametrize("number", ["B-2", "NR"])
+def test_on_a_small_heap_no_restart_cuts_off_the_reply_to_a_number_from_usb(monkeypatch, number):
+    story = Story(monkeypatch, "pico-3cuff", PICO_W_HEAP_BYTES)
+    story.examine("healthy")
+    assert story.ward.ask("patient " + number).keys() & {"patient", "error"}
 
 
 @pytest.mark.requirement("SR-22")

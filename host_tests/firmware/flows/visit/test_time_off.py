@@ -1,0 +1,94 @@
+"""A power cut on a board without a clock, after which nothing can tell how old a visit is."""
+
+import pytest
+
+from helpers.drawn_stories import WEEK_MINUTES
+from helpers.stored_exams import levels_in_flash, records_in_flash
+from helpers.ward_story import Story
+
+
+@pytest.fixture
+def story(monkeypatch):
+    return Story(monkeypatch, "pico-2cuff")
+
+
+def to_the_question(story, finding, minutes):
+    story.examine(finding)
+    story.cut_power(minutes)
+    story.go_to_ready()
+    story.scan("4711")
+    story.press("start")
+    assert story.ward.lines()[:3] == ["Exam 1: was it", "in the last 2 hours?", "4711"]
+
+
+def firsts(story):
+    story.end()
+    return [record["visit"].get("first") for record in records_in_flash(story.ward.chip)]
+
+
+@pytest.mark.requirement("SR-34")
+@pytest.mark.parametrize("minutes_ahead", [-180, 0, 180, 24 * 60])
+def test_today_outlasts_a_clock_that_is_set_after_the_cut(story, minutes_ahead):
+    story.examine("severe")
+    story.cut_power()
+    story.set_clock(minutes_ahead)
+    story.cut_power() if minutes_ahead == 180 else story.wait(1)
+    story.examine("healthy")
+    assert levels_in_flash(story.ward.chip) == ["today", "today"]
+
+
+@pytest.mark.requirement("SR-34")
+@pytest.mark.parametrize(
+    ("finding", "minutes", "answer", "first"),
+    [
+        ("healthy", 5, "up", 1),
+        ("mild", WEEK_MINUTES, "down", None),
+        ("mild", WEEK_MINUTES, "start", 1),
+        ("healthy", WEEK_MINUTES, "start", None),
+    ],
+)
+def test_the_nurse_says_how_old_it_is_and_in_doubt_only_a_concern_goes_on(
+    story, finding, minutes, answer, first
+):
+    to_the_question(story, finding, minutes)
+    story.press(answer)
+    assert story.ward.sees("setup.confirm")
+    story.start("healthy")
+    assert firsts(story) == [None, first]
+    assert story.ward.exams[-1].patient == "4711"
+
+
+def test_last_week_s_leg_completes_no_all_clear(story):
+    to_the_question(story, "healthy", WEEK_MINUTES)
+    story.change_side("leg")
+    story.start("healthy")
+    judgement = story.ward.ask("result")["record"]["judgement"]
+    assert (judgement["legs_read"], judgement["all_clear"]) == (["left"], False)
+
+
+def test_stop_leaves_the_question_open_and_an_answer_closes_it(story):
+    to_the_question(story, "mild", 5)
+    story.press("stop", "start")
+    assert story.ward.sees("visit.how_old")
+    story.press("up", "stop", "start")
+    assert story.ward.sees("setup.confirm")
+
+
+def test_nobody_is_asked_once_the_clock_shows_that_days_have_passed(story):
+    story.examine("mild")
+    story.cut_power(WEEK_MINUTES)
+    story.set_clock(0)
+    story.examine("healthy")
+    assert (firsts(story), story.ward.was_unsure) == ([None, None], False)
+
+
+def test_a_restart_of_the_interpreter_asks_nothing_and_loses_no_time(monkeypatch):
+    story = Story(monkeypatch, "pico-2cuff", heap_bytes=190_000)
+    story.cut_power()  # The clock is now unset.
+    story.examine("mild")
+    story.examine("healthy")
+    story.wait(90)
+    story.examine("healthy", number="B-2")
+    story.wait(40)
+    story.examine("healthy")
+    assert (firsts(story), story.ward.was_unsure) == ([None, 1, None, None], False)
