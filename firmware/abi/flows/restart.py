@@ -80,9 +80,7 @@ def resumed(device: "Device") -> "tuple[str | None, Visit] | None":
     It restores the limbs' rest, and the refusal of a scan that came while the restart was announced.
     """
     try:
-        left_ms, exam, visit, rest_left_ms, refusal = json.loads(
-            device.flash.read(_FILE_NAME) or b"null"
-        )
+        left_ms, exam, visit, rest_left_ms, refusal = json.loads(device.flash.read(_FILE_NAME) or b"null")
     except (OSError, ValueError, TypeError):
         return None
     if not 0 <= ticks_diff(ticks_ms(), left_ms) < _LONGEST_RESTART_MS:
