@@ -58,6 +58,8 @@ class Device:
         self.print_job: Task | None = None
         self.guest: Task | None = None
         """A task that a command from the host wants in the foreground."""
+        self.request: str | None = None
+        """The name of the host's request that is being answered."""
         self.remote: str | None = None
         """How remote monitoring last fared; None while it is off."""
         self._cycle_marked = _CYCLE_MARKER in self.flash.names()

@@ -25,7 +25,7 @@ FINDING = (
     "swapped",
     "nothing",
 )
-WAY = ("scan", "scan", "scan", "keys", "usb", None)
+WAY = ("scan", "scan", "scan", "keys", "usb", None, None)
 EXAM = ("abi",) * 12 + ("toe", "pulse_return", "pulse_wave")
 LIMB = ("right_arm", "left_arm", "right_ankle")
 MISHAP = (None,) * 20 + ("stop", "alarm", 0, 10, 40, 70, 100, 130)
@@ -47,6 +47,7 @@ AT_ANY_TIME = [
 ]
 BEFORE_START = AT_ANY_TIME + [CORRECTION, ("tick", LIMB), ("free", LIMB), ("change_side", ("arm", "leg"))]
 AFTER_RESULT = AT_ANY_TIME + [("begin_new_patient",)] * 2 + [("correct_by_keys", RIGHT_NUMBER), SET_UPS[0]]
+AFTER_RESULT += [("follow_up_under", ("scan", "keys"), NUMBER, FINDING)]
 
 
 def drawn(random):

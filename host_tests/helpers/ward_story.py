@@ -95,8 +95,7 @@ class Story:
         self.ward.simulation.power(True)
         self.ward.wait(2)
         self.ward.check_history()
-        self.ward.switched_off()
-        self.ward.measured = None
+        self.ward.measured, self.ward.waits_for_follow_up = None, False
 
     def fill_heap(self):
         """The next exam then restarts the interpreter first."""
@@ -153,9 +152,31 @@ class Story:
         ward.key("stop")
 
     def accept_an_offer(self):
-        self.go_to_ready()
-        self.ward.key("down")
+        ward = self.ward
+        if (ward.ask("status") or {}).get("state") != "result":
+            self.go_to_ready()
+            ward.key("down")
+        ward.key("start")
+        if ward.sees("offer.answers"):
+            ward.key("stop")
         self._go_to_confirm()
+
+    def follow_up_under(self, way, number, finding):
+        """If the last visit has no number, it gets one by "scan" or by "keys" before its next exam."""
+        ward = self.ward
+        self.accept_an_offer()
+        exams = ward.unnumbered_visit() if ward.sees("setup.confirm") else []
+        if exams:
+            if way == "keys" and number.isdigit():
+                self._key_in(number)
+            else:
+                ward.hold_up(number, number)
+                ward.key("up")
+                ward.wait(0.5)
+            if self._go_to_confirm():
+                ward.check_history()
+                ward.go_on_under(exams, number)
+        self.start(finding)
 
     def start(self, finding, mishap=None):
         """The mishap is "stop", "alarm", or a power cut that many frames after the analysis."""

@@ -39,8 +39,10 @@ class Exam:
     left_out: set[str]
     at_s: float
     is_corrected: bool = False
-    is_timed: bool = True
-    """False once the power has been off since, on a board without a clock."""
+    may_be_named: bool = False
+    """Whether the nurse has had a screen on which to give its visit, which has no number, one."""
+    named: str | None = None
+    """The number under which the nurse went on with its visit, which had none."""
 
 
 @dataclass
@@ -106,6 +108,8 @@ class WatchedWard(Bedside):
     def key(self, button):
         """The nurse does with the cuffs whatever she tells the device, and tells it nothing untrue."""
         lines = self.lines()
+        for exam in self.unnumbered_visit() if button in ("up", "down") else ():
+            exam.may_be_named = True
         if self.sees("setup.confirm") or self.sees("home.ready"):
             self.ticked_again.clear()
         if self.sees("home.ready"):
@@ -135,10 +139,19 @@ class WatchedWard(Bedside):
         number = int(re.search(r"\d+", lines[0]).group())
         return "up" if self.now_s() - self.exams[number - 1].at_s < _VISIT_S else "down"
 
-    def switched_off(self):
-        self.waits_for_follow_up = False
-        for exam in () if self.rig.ds3231 else self.exams:
-            exam.is_timed = False
+    def unnumbered_visit(self):
+        """The exams with no number that the confirm screen, or the question whose exam it is, refers to."""
+        lines, as_exam = self.lines(), self.words.text("visit.as_exam", number="")
+        line = lines[1] if self.sees("menu.same_patient") else lines[0].partition(as_exam)[2]
+        visits = [self.exams[int(number) - 1].visit for number in re.findall(r"\d+", line)]
+        return [exam for exam in self.exams if exam.visit in visits and not exam.patient]
+
+    def go_on_under(self, exams, number):
+        """The nurse has said that these exams are this patient's, and starts another."""
+        theirs = self._latest_of(number)
+        visit = theirs.visit if theirs and self._is_recent(theirs) else exams[0].visit
+        for exam in exams:
+            exam.named, exam.visit = number, visit
 
     def pick(self, label):
         for _ in range(12):
@@ -149,6 +162,7 @@ class WatchedWard(Bedside):
 
     def hold_up(self, code, number):
         """Scan a code. `number` is the patient's in it, if it has one."""
+        self.wait_out_restart()  # No scan can be heard in it, and its screen says so.
         is_alarm, self.buzzes = self.sees("alarm.acknowledge"), 0
         is_keying = self._is_keying(self.lines())
         self.scan(code)
@@ -170,8 +184,9 @@ class WatchedWard(Bedside):
             self.left_out_of[patient] = self.left_out_of.get(patient, set()) | exam.left_out
         is_followed = self.waits_for_follow_up and exam is self.exams[-1]
         self.may_be_armed = patient if is_followed else _ANYONE
-        is_joined = theirs and all(self._is_recent(each) and each.is_timed for each in (exam, theirs))
+        is_joined = theirs and all(map(self._is_recent, (exam, theirs)))
         exam.patient, exam.is_corrected, exam.visit = patient, True, theirs.visit if is_joined else object()
+        exam.named = None
 
     def check_latest_result(self):
         """The result that Down would print again, which a correction may have changed."""
@@ -194,7 +209,9 @@ class WatchedWard(Bedside):
             self._check_age_of_visit(record, records)
         for exam, record in zip(self.exams, records):
             filed = str(record["visit"].get("patient") or "") or None
-            if filed != exam.patient:
+            if filed and not exam.patient and exam.may_be_named:
+                exam.patient, exam.is_corrected = filed, True
+            elif filed != exam.patient:
                 self.broken("an exam has the number that was confirmed", f"{filed} for {exam}")
 
     def _is_keying(self, lines):
@@ -272,7 +289,9 @@ class WatchedWard(Bedside):
         self.measured = None
 
     def _latest_of(self, patient):
-        return next((exam for exam in reversed(self.exams) if patient and exam.patient == patient), None)
+        return next(
+            (exam for exam in reversed(self.exams) if patient and patient in (exam.patient, exam.named)), None
+        )
 
     def _is_recent(self, exam):
         return self.now_s() - exam.at_s < _SAME_VISIT_S
@@ -316,7 +335,10 @@ class WatchedWard(Bedside):
         for each in self._perhaps_with(exam):
             if each.finding in ("healthy", "mild", "severe"):
                 unread -= each.legs
-            if (each.patient, each.visit) != (exam.patient, exam.visit) or not each.legs:
+            if (each.patient or each.named, each.visit) != (
+                exam.patient or exam.named,
+                exam.visit,
+            ) or not each.legs:
                 continue
             if each.finding == "unread":
                 unread |= each.legs

@@ -9,6 +9,8 @@ from abi.drivers.clock import ticks_diff, ticks_us
 INTERRUPT = "\x03"
 UNREADABLE = "\x7f"
 """Replaces a byte that is not ASCII. Dropping the byte could turn one patient's number into another's."""
+FIELD_END = "\x1d"
+"""The one control byte that is kept, since it parts the fields of a wristband's code."""
 _LONGEST_LINE = const(4096)
 # An ESP32's console is a UART at 115,200 baud. It always polls as writable, but a write to its full
 # 128-byte buffer blocks for a 10 ms tick. So what the buffer still holds is worked out from the clock.
@@ -55,7 +57,7 @@ class Console:
             if 0x20 <= byte < 0x7F:
                 self._line.append(byte)
             elif self._line.find(b" ") >= 0:
-                self._line.append(0x20 if byte == 0x09 else 0x7F)
+                self._line.append(0x20 if byte == 0x09 else byte if byte == 0x1D else 0x7F)
         return None
 
     def write_some(self, data: "bytes | bytearray", start: int, most_bytes: int) -> int:

@@ -64,6 +64,8 @@ def _examine(device: "Device", exam: str, visit: "Visit", after_restart: bool) -
     """One exam, stage by stage, unless the nurse goes back."""
     if not (yield from stages.enter("flows.history.make_room").run(device)):
         return
+    if "refiling_owed" in visit:
+        yield from stages.enter("flows.visit.refiling").give_number(device, visit)
     so_far, loan = None, Loan()
     if "first" in visit:
         so_far = yield from loan.stage("flows.visit.recall").so_far(device, visit)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _FILE_NAME = const("restart")
 _NOTICE_FRAMES = const(100)
+_LONGEST_REPLY_FRAMES = const(1000)
 # The tick counter runs on through a restart of the interpreter, but starts again after a power cut or a
 # watchdog reset. So a note that is younger than this was left by the restart that has just happened.
 _LONGEST_RESTART_MS = const(8000)
@@ -37,8 +38,12 @@ def if_heap_is_small(device: "Device", exam: "str | None", visit: "Visit") -> "T
     device.show("home.clearing")
     while device.print_job or device.lcd.is_painting() or not device.supervisor.has_settled():
         yield
-    # A scan comes first: a host that sent the number still waits for its reply.
-    if device.visit.heard or device.visit.refusal:
+    # A number or a correction from the host can bring the restart about, which must not cut off the reply.
+    for _ in range(_LONGEST_REPLY_FRAMES):
+        if device.request not in ("patient", "correct"):
+            break
+        yield
+    if device.visit.heard or device.visit.refusal:  # The scan is dealt with first.
         return
     try:
         _restart(device, exam, visit)

@@ -37,10 +37,10 @@ class Link:
                 raise KeyboardInterrupt
         elif line:
             name, _, argument = line.partition(" ")
-            self.command = self._start(name, argument)
+            self.command, self.device.request = self._start(name, argument), name
         for _ in self.command or ():
             return
-        self.command = None
+        self.command = self.device.request = None
 
     def send(self, reply: "Mapping[str, object]") -> "Task":
         data = json.dumps(reply).encode() + b"\n"

@@ -1,7 +1,7 @@
 """Each request but `status` has a module, which is loaded when the host asks."""
 
 from abi import const, stages
-from abi.drivers.console import UNREADABLE
+from abi.drivers.console import FIELD_END, UNREADABLE
 from abi.link import pieces
 
 TYPE_CHECKING = const(False)
@@ -21,12 +21,12 @@ def start(link: "Caller", name: str, argument: str) -> "Task":
         if request is None:
             return link.send({"error": "the request is garbled"})
         name, _, argument = request.partition(" ")
-    if UNREADABLE in argument:
+    if name == "patient":  # Whatever it holds, so that a bad number is refused aloud, as a scan is.
+        return stages.load("link.patient").give(link, argument)
+    if UNREADABLE in argument or FIELD_END in argument:
         return link.send({"error": "a request holds only printable ASCII"})
     if name == "correct":
         return stages.load("link.patient").correct(link, argument)
-    if name == "patient":
-        return stages.load("link.patient").give(link, argument)
     if name in _MODULES:
         steps: Task = stages.load("link." + name).run(link, argument)
         return steps

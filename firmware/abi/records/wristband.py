@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 # What a scanner may put before or after a code: NUL, STX, ETX, tab, line feed and carriage return.
 _FRAMING = const("\0\x02\x03\t\n\r")
-_NO_READ = const(("NR", "NOREAD"))
+_NO_READ = const(("NR", "NRNR", "NOREAD"))  # "NR" is too short to be halved when it comes twice.
 # A symbology prefix is "]", a letter and a digit. An ECI is a backslash and six digits.
 _PREFIX_LENGTH = const(3)
 _ECI_LENGTH = const(7)

@@ -96,6 +96,22 @@ def test_a_number_from_usb_is_on_the_screen_and_the_paper_and_in_the_history(cap
     assert history_of(bedside).get(1)["visit"]["patient"] == AWKWARD
 
 
+@pytest.mark.requirement("SR-37")
+@pytest.mark.parametrize("code", ["\u00c412", "a|b", "7\nmaintenance", "7" * 5000], ids=lambda code: code[:3])
+def test_abi_patient_lets_the_device_refuse_a_bad_number_so_that_it_drops_the_last(code):
+    bedside = Bedside(board="pico-2cuff").ready()
+    assert [abi(bedside, "patient", each) for each in ("A-1", code)] == [0, 1]
+    assert bedside.ready().sees("visit.bad_scan")
+    assert "A-1" not in bedside.screen()
+
+
+def test_abi_patient_takes_a_whole_wristband_and_the_device_keeps_no_name(capsys):
+    bedside = Bedside(board="pico-2cuff", stored_settings={"patient_format": "nhs"}).ready()
+    assert abi(bedside, "patient", "8018505089894347659192\x1d91RXX\x1d93M\u00dcLLER,Ann") == 0
+    assert "patient 9434765919." in capsys.readouterr().out
+    assert not any(b"LLER" in data for data in bedside.chip.flash.files.values())
+
+
 @pytest.mark.requirement("SR-41")
 def test_a_correction_moves_an_exam_between_trends_rejudges_it_and_reaches_a_saved_copy(tmp_path, capsys):
     misfiled = exam("A-1", 1.05)

@@ -217,6 +217,19 @@ def test_a_button_is_held_by_mouse_key_or_finger_and_a_click_is_one_press_at_any
     until(page, "!document.querySelector('.keys .down')")
 
 
+def test_the_last_patient_s_wristband_is_gone_as_soon_as_another_is_chosen(page):
+    before = page.input_value("#wristband")
+    at_once = page.evaluate("""() => {
+        const choice = document.getElementById("patient");
+        choice.value = "severe_disease";
+        choice.dispatchEvent(new Event("change"));
+        return document.getElementById("wristband").value;
+    }""")
+    until(page, "document.getElementById('wristband').value")
+    assert at_once == ""
+    assert page.input_value("#wristband") != before
+
+
 def test_a_dropped_recording_reads_as_abi_analyze_reads_it(page, recorded):
     text = recorded.read_text()
     in_another_form = "Ward 3\n" + text.replace("right_arm_mmhg", "Right arm (mmHg)").replace(",", ";")

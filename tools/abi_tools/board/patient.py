@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from abi.drivers.console import FIELD_END, UNREADABLE
 from abi.records import patient_number
 from abi_tools.board.link import Link
 from abi_tools.errors import UserError
 
 _SEARCH_S = 60  # A correction may go through the whole history.
+_LONGEST_CODE = 1000  # Far more than a wristband holds, and less than a request may.
 
 
 @dataclass
@@ -28,8 +30,12 @@ def parse(text: str) -> str:
 
 
 def give(link: Link, text: str) -> str:
-    """Returns the number as the device has it."""
-    return str(link.ask_checked("patient " + parse(text))["patient"])
+    """Takes a number or a wristband's whole code, and returns the number as the device has it.
+
+    A bad one is sent too, since only a refusal makes the device drop the last patient's number.
+    """
+    code = "".join(each if " " <= each <= "~" or each == FIELD_END else UNREADABLE for each in text.strip())
+    return str(link.ask_checked("patient " + code[:_LONGEST_CODE])["patient"])
 
 
 def correct_each(link: Link, numbers: Iterable[int], text: str | None) -> Iterator[Corrected]:

@@ -20,11 +20,11 @@ def run(args: argparse.Namespace) -> int:
         raise UserError("--remove needs --exam, and no patient's number")
     if args.number is None and not args.remove:
         raise UserError("give the patient's number")
-    number = None if args.remove else patient.parse(args.number)
+    number = patient.parse(args.number) if args.exam and not args.remove else args.number
     with Link(args.port) as link:
         if args.exam:
             _correct(link, args.exam, number)
-        elif number:
+        elif number is not None:
             print(f"The device has patient {patient.give(link, number)}. Check that its screen says so.")
     return 0
 

@@ -226,7 +226,7 @@ def _measured_leg(name: str, indices: str, leg: LegResult, fall: float | None, w
     verdicts, details = list(map(sentence, words.verdicts(leg, fall))), _grading(leg, words)
     grade = details[0].rstrip(".") if leg.get("severity") not in (None, "none") else ""
     if leg["reasons"]:
-        details.append("; ".join(map(words.reason, leg["reasons"])))
+        details.append(sentence("; ".join(map(words.reason, leg["reasons"]))))
     if is_stiff(leg):
         details.append(words("visit.stiff"))
     return Leg(name, indices, verdicts, details, leg["refer"] or bool(fall), grade)

@@ -118,8 +118,8 @@ def _is_near(one: ExamRecord, other: ExamRecord) -> bool:
 def _outlasts_the_clock(exams: Exams, record: ExamRecord) -> bool:
     """Firmware of history format 3 times a visit by its ticks. Older firmware ended one by the clock."""
     is_format_3 = any(message.format_of(each) >= 3 or "first" in each["visit"] for each in (*exams, record))
-    patient, theirs = patient_of([record]), patient_of(exams)
-    return is_format_3 and (same(patient, theirs) or not (patient or theirs))
+    patient, theirs = patient_of([record]), [patient_of([each]) for each in exams]
+    return is_format_3 and any(same(patient, other) or not (patient or other) for other in theirs)
 
 
 def _judged_in_turn(visits: list[Exams], is_missing: IsKnown) -> Iterator[JudgedVisit]:

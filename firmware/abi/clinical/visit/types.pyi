@@ -47,6 +47,8 @@ class Visit(TypedDict, total=False):
     walked: bool
     """The patient has been sent to walk in this visit, so no later reading is a resting one."""
     patient: int | str
+    refiling_owed: bool
+    """Only before an exam: the visit's exams are yet to be moved into its patient's open visit."""
     age_years: float
     height_cm: float | None
     weight_kg: float

@@ -43,13 +43,11 @@ def apply(
     device: "Device", number: int, patient: "PatientNumber", by: "Literal['keys', 'usb']", visit: list[int]
 ) -> "Steps[bool]":
     """Correct one exam of `visit`, in the flash and in memory. False if it had that number already."""
-    joins = yield from refiling.open_visit_for(device, number, patient)
-    record = yield from correction.correct(device, number, patient, by, joins)
+    record = yield from refiling.refile(device, number, patient, by)
     if not record:
         return False
     refiling.corrected(device, record, number == visit[-1])
     del record
-    device.slip_printed = None
     yield from recall.judge_latest_again(device)
     if device.result_on_screen:
         device.visit.interruptions += 1

@@ -129,17 +129,18 @@ class _SetUp:
         device, visit = self._device, self._visit
         if device.visit.recall_owed and "patient" in visit:
             yield from whose.keep_as(device, visit, visit["patient"])
-        identity = _identity(visit)
         if "first" not in visit:
             self._so_far = {"resting": None, "answers": None}
-        elif identity != self._so_far_of:
+        elif _identity(visit) != self._so_far_of or "refiling_owed" in visit:
             # A small heap cannot hold the set-up and the history's code at once, so there the interpreter
             # restarts.
             restart = stages.load("flows.restart")
             yield from restart.if_heap_is_small(device, self._exam_name, keeping.copy_of(visit))
+            if "refiling_owed" in visit:
+                yield from stages.enter("flows.visit.refiling").give_number(device, visit)
             self._so_far = yield from stages.enter("flows.visit.recall").so_far(device, visit)
             stages.forget()
-        self._so_far_of = identity
+        self._so_far_of = _identity(visit)
 
     def _cuffs(self) -> "Steps[Placement | None]":
         device, visit = self._device, self._visit
@@ -195,7 +196,9 @@ def _screens(device: "Device", in_use: "Placement", visit: "Visit", is_new: bool
     if not any(in_use):
         return [words.lines("setup.no_limb")]
     posture, *turns = words.lines("setup.confirm") + words.lines("setup.mastectomy")
-    number, first = text_of(visit.get("patient")), visit.get("first")
+    number = text_of(visit.get("patient"))
+    # After a correction, the exam that the visit is named after may be another patient's.
+    first = visit["earlier"]["number"] or 0 if "earlier" in visit else visit.get("first")
     notices = [words.text("visit." + refusal)] if refusal else []
     if number:
         name = tail(number, COLUMNS - 1 - len(posture))

@@ -27,7 +27,10 @@ def patient(device: "Device", visit: "Visit") -> "Task":
     for record in (yield from latest_exams(device, visit["patient"])):
         then, first = record["visit"], grouping.first_number(record)
         if first and keeping.is_open(device.visit, first) and not has_joined:
-            _join(visit, then, first, device.visit.open_visits[first].has_walked)
+            if visit.get("first") and visit["first"] != first:
+                visit["refiling_owed"] = True
+            else:
+                _join(visit, then, first, device.visit.open_visits[first].has_walked)
             has_joined = True
         for limb in then.get("left_out", ()):
             if limb not in visit.get("left_out_why", ()):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from abi.types import Task
 
 # This long after a visit's latest exam, the same patient's next exam begins another visit.
-_VISIT_MINUTES = const(120)
+VISIT_MINUTES = 120
 
 
 def copy_of(visit: "Visit") -> "Visit":
@@ -121,7 +121,7 @@ def insist(device: "Device") -> "Task":
 
 def is_open(held: "HeldVisit", first: "int | None") -> bool:
     visit = held.open_visits.get(first or 0)
-    return visit is not None and stored.minutes_since(visit.examined_ms) < _VISIT_MINUTES
+    return visit is not None and stored.minutes_since(visit.examined_ms) < VISIT_MINUTES
 
 
 def close_old_visits(device: "Device") -> None:
@@ -133,7 +133,7 @@ def close_old_visits(device: "Device") -> None:
             del held.open_visits[first]
             held.write_waits = True
     is_closed = held.visit.get("first") and held.visit["first"] not in held.open_visits
-    if is_closed or stored.minutes_since(held.touched_ms) >= _VISIT_MINUTES:
+    if is_closed or stored.minutes_since(held.touched_ms) >= VISIT_MINUTES:
         visit = held.visit.copy()
         leave_visit(visit)
         if visit != held.visit:
@@ -143,6 +143,7 @@ def close_old_visits(device: "Device") -> None:
 def leave_visit(visit: "Visit") -> None:
     """Take out all that ties the next exam to the earlier ones."""
     visit.pop("first", None)
+    visit.pop("refiling_owed", None)
     visit.pop("walked", None)
     visit.pop("answers", None)
 

@@ -35,11 +35,18 @@ def so_far(device: "Device", visit: "Visit") -> "Steps[SoFar]":
     found: SoFar = {"resting": at_rest, "answers": answers_of(exams)}
     if exams and device.visit.is_untimed(visit.get("first")):
         latest = exams[-1]
-        # The paper's level counts too, since it may rest on a fall since an earlier visit.
-        triages = [judgement.judge(exams)["triage"]] + grouping.said_of(latest)[-1:]
-        has_concern = any(triage["level"] != "none" for triage in triages)
-        found["untimed"] = {"number": latest["number"], "time": latest["time"], "has_concern": has_concern}
+        found["untimed"] = {
+            "number": latest["number"],
+            "time": latest["time"],
+            "has_concern": has_concern(exams),
+        }
     return found
+
+
+def has_concern(exams: "Sequence[ExamRecord]") -> bool:
+    """Whether a visit has any level but "none". Its last paper counts too, as that knew of earlier visits."""
+    triages = [judgement.judge(exams)["triage"]] + grouping.said_of(exams[-1])[-1:]
+    return any(triage["level"] != "none" for triage in triages)
 
 
 def latest_of(device: "Device", visit: "Visit") -> "Steps[tuple[ExamRecord, list[str] | None] | None]":

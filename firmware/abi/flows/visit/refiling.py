@@ -1,49 +1,70 @@
-"""What a corrected patient number does to the open visits, and to the one that the device holds."""
+"""Filing stored exams under their right patient, and what that does to the open visits and the held one."""
 
 from abi import const
 from abi.clinical.visit.grouping import first_number
 from abi.drivers.clock import ticks_diff
-from abi.flows.visit import joining, keeping
+from abi.flows.visit import joining, keeping, recall
+from abi.flows.visit.held import OpenVisit
+from abi.flows.visit.time_off import SURELY_OVER_MINUTES, minutes_between
+from abi.records import correction, visits
 from abi.records.history import History
 from abi.records.patient_number import same
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from abi.clinical.visit.types import ExamRecord
+    from typing import Literal
+
+    from abi.clinical.visit.types import ExamRecord, Visit
     from abi.device import Device
+    from abi.flows.visit.held import HeldVisit
     from abi.records.types import PatientNumber
-    from abi.types import Steps
+    from abi.types import Steps, Task
 
 
-def open_visit_for(device: "Device", number: int, patient: "PatientNumber") -> "Steps[int | None]":
-    """For an exam that is about to be corrected to `patient`: their open visit, if the exam is as recent."""
-    held = device.visit
-    recent = [
-        first for first in held.open_visits if keeping.is_open(held, first) and not held.is_untimed(first)
-    ]
-    if patient and first_number(History(device.flash).get(number, brief=True)) in recent:
-        for record in (yield from joining.latest_exams(device, patient)):
-            if first_number(record) in recent:
-                return first_number(record)
-            yield
-    return None
+def refile(
+    device: "Device", number: int, patient: "PatientNumber", by: "Literal['keys', 'usb']"
+) -> "Steps[ExamRecord | None]":
+    """Correct an exam, into that patient's visit if it belongs there. None if it has that number already."""
+    joins = (yield from _visit_to_join(device, number, patient)) if patient else None
+    record = yield from correction.correct(device, number, patient, by, joins)
+    if record:
+        device.slip_printed = None
+        _keep_open(device.visit, _first_before(record), first_number(record) or 0)
+    return record
+
+
+def give_number(device: "Device", visit: "Visit") -> "Task":
+    """For a visit that had no number, and has got that of a patient with an open visit: move its exams there.
+
+    Otherwise the next exam would have to leave one of the two visits behind.
+    """
+    device.show("history.correcting")
+    named = keeping.copy_of(visit)
+    del named["refiling_owed"]
+    try:
+        for record in (yield from recall.exams_before(device, {"first": visit["first"]})):
+            if record["number"] and "floor" not in record:
+                yield from refile(device, record["number"], visit["patient"], "keys")
+        del named["first"]
+        yield from joining.patient(device, named)
+    except (OSError, ValueError):
+        pass  # A worn flash must not stop an exam, which then stays with the visit that had no number.
+    keeping.replace(visit, named)
+    keeping.keep(device, visit)
 
 
 def corrected(device: "Device", record: "ExamRecord", was_latest: bool = True) -> None:
-    """Bring the visits in line with a corrected exam. `was_latest` says that it ended the visit it left."""
-    held, patient, uncorrected = device.visit, record["visit"].get("patient"), record.copy()
-    uncorrected["corrections"] = record["corrections"][:-1]
-    old_first, new_first = first_number(uncorrected) or 0, first_number(record) or 0
-    left, joined = held.open_visits.get(old_first), held.open_visits.get(new_first)
-    if left and joined:
-        joined.has_walked = joined.has_walked or left.has_walked and was_latest
-        if ticks_diff(left.examined_ms, joined.examined_ms) > 0:
-            joined.examined_ms = left.examined_ms
+    """Bring the held visit in line with a corrected exam. `was_latest`: it ended the visit that it left."""
+    held, patient = device.visit, record["visit"].get("patient")
+    old_first, new_first = _first_before(record), first_number(record) or 0
+    if was_latest and old_first in held.open_visits and held.open_visits[old_first].has_walked:
+        held.open_visits[new_first].has_walked = True
     visit = keeping.copy_of(held.visit)
     known, was = visit.get("patient"), record["corrections"][-1]["was"]
     has_lost_it = visit.get("first") == old_first and (not (known and was) or same(known, was))
     if has_lost_it and was_latest:  # The patient in the bed is the one whose number was wrong.
         visit.pop("patient", None)
+        visit.pop("refiling_owed", None)
         if patient:
             visit["patient"], visit["first"] = patient, new_first
         else:
@@ -53,3 +74,42 @@ def corrected(device: "Device", record: "ExamRecord", was_latest: bool = True) -
         # With the exam, the held patient may have gained a visit or a limb to leave out.
         held.recall_owed = held.recall_owed or same(visit.get("patient"), patient)
     keeping.amend(device, visit)
+
+
+def _visit_to_join(device: "Device", number: int, patient: "PatientNumber") -> "Steps[int | None]":
+    """The first exam of the patient's visit that this exam was part of, by the clock or by the ticks."""
+    held, history = device.visit, History(device.flash)
+    record = history.get(number, brief=True)
+    for other in (yield from joining.latest_exams(device, patient)):
+        firsts, minutes = (
+            (first_number(record), first_number(other)),
+            minutes_between(other["time"], record["time"]),
+        )
+        if minutes and abs(minutes) < keeping.VISIT_MINUTES:  # With no time between, the clock stood still.
+            return firsts[1]
+        if all(keeping.is_open(held, first) for first in firsts):
+            if not any(map(held.is_untimed, firsts)):
+                return firsts[1]
+            # Nobody can be asked over USB, so this is decided as for a nurse who is not sure.
+            earlier = history.get(min(number, other["number"] or 0), traces=False)
+            exams = yield from visits.exams_of(history, earlier, later=True)
+            if recall.has_concern(exams) and abs(minutes or 0) < SURELY_OVER_MINUTES:
+                return firsts[1]
+        yield
+    return None
+
+
+def _first_before(record: "ExamRecord") -> int:
+    """The first exam of the visit that the record was in before its latest correction."""
+    uncorrected = record.copy()
+    uncorrected["corrections"] = record["corrections"][:-1]
+    return first_number(uncorrected) or 0
+
+
+def _keep_open(held: "HeldVisit", old_first: int, new_first: int) -> None:
+    """A visit that gains an exam stays open for as long as the one that lost it."""
+    left = held.open_visits.get(old_first)
+    if left:
+        joined = held.open_visits.setdefault(new_first, OpenVisit(left.examined_ms, left.is_timed))
+        if ticks_diff(left.examined_ms, joined.examined_ms) > 0:
+            joined.examined_ms, joined.is_timed = left.examined_ms, left.is_timed

@@ -5,7 +5,7 @@ summer time or a slip of the finger, and must not make the device forget a findi
 """
 
 from abi import const
-from abi.drivers.buttons import DOWN, START, STOP
+from abi.drivers.buttons import START, STOP, UP
 from abi.drivers.calendar import Calendar
 from abi.flows.visit import keeping, stored
 from abi.records.patient_number import text_of
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from abi.types import Steps
 
 # More than a wrong time zone and a date that is a day out can add up to.
-_SURELY_OVER_MINUTES = const(2 * 24 * 60)
+SURELY_OVER_MINUTES = 2 * 24 * 60
 _DAYS_BEFORE_MONTH = const((0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334))
 _TURN_FRAMES = const(200)
 
@@ -37,34 +37,35 @@ def count(device: "Device", saved_at: "list[int] | None") -> None:
 
 
 def settle(device: "Device", visit: "Visit", latest: "LatestExam") -> "Steps[bool]":
-    """Have the nurse say whether a visit of unknown age goes on, and end it if not. False if she goes back.
+    """Have the nurse say whether the exam joins a visit of unknown age. False if she goes back.
 
-    If she is not sure, it goes on only if it has a concern: so no finding is lost, and no old reading
-    completes an all-clear.
+    If she is not sure, it joins only a visit with a concern: so no finding is lost, and no old reading
+    completes an all-clear. A visit that is not joined stays open, in case she or the clock was wrong.
     """
-    pressed = DOWN
-    if (_minutes_since(device, latest["time"]) or 0) < _SURELY_OVER_MINUTES:
-        device.state, words = "setup", device.words
-        lines = words.lines("visit.how_old", number=latest["number"], patient=text_of(visit.get("patient")))
-        screens = [lines + [keys] for keys in words.lines("visit.keys")]
-        pressed = yield from take_turns(device, screens, _TURN_FRAMES)
+    device.state, words = "setup", device.words
+    lines = words.lines("visit.how_old", number=latest["number"], patient=text_of(visit.get("patient")))
+    screens = [lines + [keys] for keys in words.lines("visit.how_old_keys")]
+    pressed = yield from take_turns(device, screens, _TURN_FRAMES)
     if pressed == STOP:
         return False
-    if pressed == DOWN or pressed == START and not latest["has_concern"]:
-        del device.visit.open_visits[visit["first"]]
-        keeping.leave_visit(visit)
-    else:
+    seems_over = (_minutes_since(device, latest["time"]) or 0) >= SURELY_OVER_MINUTES
+    if pressed == UP or pressed == START and latest["has_concern"] and not seems_over:
         device.visit.open_visits[visit["first"]].is_timed = True
-    device.visit.write_waits = True
+    else:
+        keeping.leave_visit(visit)
     keeping.keep(device, visit)
     return True
 
 
+def minutes_between(one: "list[int] | None", other: "list[int] | None") -> "int | None":
+    """From one time of the clock to another. None if it was unset at either."""
+    return _minutes(other) - _minutes(one) if one and other else None
+
+
 def _minutes_since(device: "Device", then: "list[int] | None") -> "int | None":
-    """By the clock. None if it is unset or was, or if it has gone back."""
-    now = Calendar(device).now()
-    minutes = _minutes(now) - _minutes(then) if now and then else -1
-    return minutes if minutes >= 0 else None
+    """None also if the clock has gone back."""
+    minutes = minutes_between(then, Calendar(device).now())
+    return None if minutes and minutes < 0 else minutes
 
 
 def _minutes(time: list[int]) -> int:

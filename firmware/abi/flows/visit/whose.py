@@ -76,7 +76,7 @@ def take_scan(device: "Device") -> "Steps[bool]":
         if not (held.heard or held.refusal):
             listening.refuse(device, "declined")
         return False
-    if same(visit.get("patient"), number):
+    if same(visit.get("patient"), number) and "first" in visit:
         keeping.keep(device, visit)
     else:
         yield from keep_as(device, visit, number)

@@ -74,12 +74,39 @@ def test_stop_leaves_the_question_open_and_an_answer_closes_it(story):
     assert story.ward.sees("setup.confirm")
 
 
-def test_nobody_is_asked_once_the_clock_shows_that_days_have_passed(story):
+@pytest.mark.parametrize("days", [0, 31], ids=["a wrong key", "a wrong month"])
+def test_a_visit_that_was_not_joined_by_mistake_is_offered_again(story, days):
+    story.examine("severe")
+    story.cut_power()
+    story.set_clock(days * 24 * 60)
+    story.go_to_ready()
+    story.scan("4711")
+    story.press("start")
+    story.ward.press("start" if days else "down")
+    assert "Joins exam 1" not in story.ward.screen()
+    story.set_clock(0)
+    story.examine("healthy")
+    assert levels_in_flash(story.ward.chip) == ["today", "today"]
+
+
+def test_in_doubt_a_visit_is_not_joined_once_the_clock_shows_that_days_have_passed(story):
     story.examine("mild")
     story.cut_power(WEEK_MINUTES)
     story.set_clock(0)
     story.examine("healthy")
-    assert (firsts(story), story.ward.was_unsure) == ([None, None], False)
+    assert firsts(story) == [None, None]
+
+
+@pytest.mark.requirement("SR-41")
+@pytest.mark.parametrize(("finding", "numbers"), [("severe", [1, 2, 3]), ("healthy", [2, 3])])
+def test_a_corrected_exam_joins_a_visit_of_unknown_age_only_if_that_has_a_concern(story, finding, numbers):
+    story.examine(finding)
+    story.cut_power()
+    story.begin_new_patient()
+    story.examine("healthy", way=None)
+    story.correct_over_usb(1, "4711")
+    story.examine("healthy")
+    assert story.ward.ask("result")["record"]["judgement"]["numbers"] == numbers
 
 
 def test_a_restart_of_the_interpreter_asks_nothing_and_loses_no_time(monkeypatch):

@@ -88,6 +88,45 @@ def test_an_exam_that_gets_its_number_afterwards_joins_that_patient_s_visit(stor
     assert levels(story) == ["today"] * 3
 
 
+@pytest.mark.requirement("SR-34")
+@pytest.mark.parametrize("heap_bytes", [None, PICO_W_HEAP_BYTES])
+@pytest.mark.parametrize("way", ["scan", "keys"])
+@pytest.mark.parametrize("findings", [("healthy", "severe"), ("severe", "healthy")], ids=str)
+def test_a_number_that_is_given_at_a_follow_up_leaves_neither_visit_behind(
+    monkeypatch, findings, way, heap_bytes
+):
+    story = Story(monkeypatch, "pico-2cuff", heap_bytes)
+    story.examine(findings[0])
+    story.begin_new_patient()
+    story.examine(findings[1], way=None)
+    story.follow_up_under(way, "4711", "healthy")
+    assert story.ward.ask("result")["record"]["judgement"]["numbers"] == [1, 2, 3]
+    assert (patients(story), levels(story)[-1]) == (["4711"] * 3, "today")
+
+
+@pytest.mark.requirement("SR-41")
+@pytest.mark.parametrize(("minutes_later", "last_level"), [(25, "today"), (24 * 60, "none")])
+def test_a_correction_goes_by_when_the_exam_was_taken(story, minutes_later, last_level):
+    story.examine("severe")
+    story.wait(100)
+    story.examine("healthy", way=None)
+    story.wait(minutes_later)
+    story.correct_over_usb(1, "4711")
+    story.examine("healthy")
+    assert levels(story) == ["today", "today", last_level]
+
+
+def test_the_confirm_screen_names_the_patient_s_own_exam_after_two_were_exchanged(story):
+    story.examine("severe")
+    story.examine("healthy", number="B-2")
+    story.correct_over_usb(2, "B-2")
+    story.correct_over_usb(1, "4711")
+    story.set_up(number="B-2")
+    assert "Joins exam 1" in third_lines(story.ward, 1)
+    story.start("healthy")
+    assert levels(story) == ["today", "none", "today"]
+
+
 @pytest.mark.requirement("SR-41")
 def test_a_correction_joins_no_visit_that_is_over(story):
     story.examine("mild")
@@ -370,11 +409,25 @@ def test_a_refused_scan_outlasts_a_restart_for_want_of_heap(story):
     assert story.ward.lines()[1:3] == ["Was busy: scan again", "START: new exam"]
 
 
-@pytest.mark.parametrize("number", ["B-2", "NR"])
-def test_on_a_small_heap_no_restart_cuts_off_the_reply_to_a_number_from_usb(monkeypatch, number):
+@pytest.mark.parametrize("is_at_confirm", [False, True])
+@pytest.mark.parametrize("request_line", ["patient 4711", "patient NR", "correct 1 B-2"])
+def test_on_a_small_heap_no_restart_cuts_off_the_reply_to_a_number(monkeypatch, is_at_confirm, request_line):
     story = Story(monkeypatch, "pico-3cuff", PICO_W_HEAP_BYTES)
     story.examine("healthy")
-    assert story.ward.ask("patient " + number).keys() & {"patient", "error"}
+    if is_at_confirm:
+        story.set_up(number="B-2") if "correct" in request_line else story.set_up(None)
+    assert story.ward.ask(request_line, 5).keys() & {"patient", "error"}
+
+
+@pytest.mark.requirement("SR-37")
+@pytest.mark.parametrize("code", ["\u00c412", "a|b", "A\x1b1", "A\x1d1", "NRNR", "7" * 50, ""])
+def test_any_bad_number_from_usb_is_refused_aloud_and_disarms_the_one_before(story, code):
+    story.scan("4711")
+    story.ward.buzzes = 0
+    assert "error" in story.ward.ask("patient " + code)
+    assert story.ward.buzzes
+    story.examine("healthy", way=None)
+    assert patients(story) == [None]
 
 
 @pytest.mark.requirement("SR-22")

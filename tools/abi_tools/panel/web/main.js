@@ -50,7 +50,11 @@ function wireControls() {
     if (event.detail && event.target.closest("button, [type=radio]")) byId("device").focus({ preventScroll: true });
   });
 
-  byId("patient").onchange = () => act("choose_patient", byId("patient").value);
+  byId("patient").onchange = () => {
+    // The new wristband takes a moment to arrive. Until then Scan must not read the last patient's.
+    byId("wristband").value = byId("wristband").defaultValue = "";
+    act("choose_patient", byId("patient").value);
+  };
   byId("slip").onchange = () => {
     act("choose_slip", byId("slip").value);
     setText(byId("slip-hint"), slipHint(byId("slip").value));
