@@ -172,7 +172,7 @@ class Story:
             else:
                 ward.hold_up(number, number)
                 ward.key("up")
-                ward.wait(0.5)
+            ward.wait(0.5)
             if self._go_to_confirm():
                 ward.check_history()
                 ward.go_on_under(exams, number)

@@ -179,6 +179,8 @@ class WatchedWard(Bedside):
         exam, theirs = self.exams[number - 1], self._latest_of(patient)
         if exam.patient == patient:
             return
+        for each in self.exams:  # An exam with no number may have had its patient through this one alone.
+            each.named = None
         self.left_out_of.pop(exam.patient, None)
         if not theirs or theirs.number < number:
             self.left_out_of[patient] = self.left_out_of.get(patient, set()) | exam.left_out
@@ -186,7 +188,6 @@ class WatchedWard(Bedside):
         self.may_be_armed = patient if is_followed else _ANYONE
         is_joined = theirs and all(map(self._is_recent, (exam, theirs)))
         exam.patient, exam.is_corrected, exam.visit = patient, True, theirs.visit if is_joined else object()
-        exam.named = None
 
     def check_latest_result(self):
         """The result that Down would print again, which a correction may have changed."""

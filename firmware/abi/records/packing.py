@@ -56,29 +56,40 @@ def unpack(data: bytes, version: int = 1, emptied: tuple[str, ...] = ()) -> "Any
 
 
 class _Words:
-    """The vocabulary, then an entry's own texts. It stays one string, as a list would take 8 kB of heap."""
+    """The vocabulary, then an entry's own texts.
+
+    The vocabulary's two texts are searched where they lie. A list of their words would take 8 kB of heap,
+    and joining them 2.5 kB in one piece, which a small heap may not have.
+    """
 
     def __init__(self, version: int) -> None:
-        self._text = " ".join(("", WORDS, ADDED_WORDS, "") if version > 1 else ("", WORDS, "")).encode()
-        self.count = self._text.count(b" ") - 1
+        # On MicroPython `encode` copies nothing, and bytes are quicker to search than a str.
+        self._texts = (WORDS.encode(), ADDED_WORDS.encode()) if version > 1 else (WORDS.encode(),)
+        counts = [text.count(b" ") + 1 for text in self._texts]
+        self._first_added, self.count = counts[0], sum(counts)
         self.own: list[str] = []
-        self._spaces = array("H", [0])
+        self._starts = [array("H", [0]) for _ in counts]
         self._met: dict[int, str] = {}
 
     def index(self, word: str) -> "int | None":
-        at = -1 if " " in word else self._text.find(b" " + word.encode() + b" ")
-        if at >= 0:
-            return self._text.count(b" ", 0, at)
+        raw = word.encode()
+        for part, text in enumerate(() if " " in word else self._texts):
+            start = text.find(b" " + raw + b" ") + 1
+            if not start and text.endswith(b" " + raw):
+                start = len(text) - len(raw)
+            if start or text.startswith(raw + b" "):
+                return part * self._first_added + text.count(b" ", 0, start)
         return self.count + self.own.index(word) if word in self.own else None
 
     def word(self, index: int) -> str:
         if index >= self.count:
             return self.own[index - self.count]
         if index not in self._met:
-            spaces = self._spaces
-            while len(spaces) < index + 2:
-                spaces.append(self._text.find(b" ", spaces[-1] + 1))
-            self._met[index] = self._text[spaces[index] + 1 : spaces[index + 1]].decode()
+            part = int(index >= self._first_added)
+            text, starts, at = self._texts[part], self._starts[part], index - part * self._first_added
+            while len(starts) < at + 2:
+                starts.append(text.find(b" ", starts[-1]) + 1 or len(text) + 1)
+            self._met[index] = text[starts[at] : starts[at + 1] - 1].decode()
         return self._met[index]
 
 

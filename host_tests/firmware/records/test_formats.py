@@ -88,6 +88,13 @@ def test_format_3_is_read():
     assert judged_visits([messages.read(sent)])[0].judgement["triage"] == now["triage"]
 
 
+def test_every_word_is_packed_as_its_place_in_the_vocabulary():
+    for place, word in enumerate(f"{WORDS} {ADDED_WORDS}".split()):
+        head = (3 + place) << 3  # After None, False and True.
+        ending = bytes([head] if head < 0x80 else [0x80 | head & 0x7F, head >> 7])
+        assert (pack(word, 3)[2:], unpack(pack(word, 3), 3)) == (ending, word)
+
+
 def test_the_vocabulary_only_grows_at_its_end():
     assert crc32(" ".join(ADDED_WORDS.split()[:79]).encode()) == 0x4046C134
     assert (

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from abi.types import Steps, Task
 
 _TURN_FRAMES = const(130)
-# When a scan or the host has changed the confirm screen, a press this early was meant for the one before.
+# When a scan or a correction has changed the confirm screen, a press this early was meant for the one before.
 _UNREAD_FRAMES = const(30)
 
 
@@ -138,6 +138,7 @@ class _SetUp:
             yield from restart.if_heap_is_small(device, self._exam_name, keeping.copy_of(visit))
             if "refiling_owed" in visit:
                 yield from stages.enter("flows.visit.refiling").give_number(device, visit)
+                self._is_unread = True
             self._so_far = yield from stages.enter("flows.visit.recall").so_far(device, visit)
             stages.forget()
         self._so_far_of = _identity(visit)

@@ -110,6 +110,7 @@ def _keep_open(held: "HeldVisit", old_first: int, new_first: int) -> None:
     """A visit that gains an exam stays open for as long as the one that lost it."""
     left = held.open_visits.get(old_first)
     if left:
-        joined = held.open_visits.setdefault(new_first, OpenVisit(left.examined_ms, left.is_timed))
+        joined = held.open_visits.setdefault(new_first, OpenVisit(left.examined_ms))
+        joined.is_timed = joined.is_timed and left.is_timed
         if ticks_diff(left.examined_ms, joined.examined_ms) > 0:
-            joined.examined_ms, joined.is_timed = left.examined_ms, left.is_timed
+            joined.examined_ms = left.examined_ms
