@@ -103,6 +103,7 @@ class Story:
         chip.interpreter.lost_bytes = chip.heap_bytes - 1000
 
     def fail(self):
+        self.ward.wait_out_restart()  # The fault is one of the running loop, which start-up comes before.
         self.ward.inject("exception")
         self.ward.wait(1)
 

@@ -107,6 +107,8 @@ class WatchedWard(Bedside):
 
     def key(self, button):
         """The nurse does with the cuffs whatever she tells the device, and tells it nothing untrue."""
+        if self.sees("setup.confirm") and self.lines()[3] not in self.words.lines("setup.confirm_keys"):
+            self.wait(0.4)  # It is half painted.
         lines = self.lines()
         for exam in self.unnumbered_visit() if button in ("up", "down") else ():
             exam.may_be_named = True

@@ -160,6 +160,7 @@ MODULES = {
 
 # What went elsewhere than its module. A capitalised last part but one is a class.
 NAMES = {
+    "abi.records.visits.numbers_of": "abi.records.search.numbers_of",
     "abi.flows.visit.keeping.drop_old_findings": "abi_old_paths.retired.drop_old_findings",
     "abi.flows.visit.patient_entry.corrected": "abi.flows.visit.refiling.corrected",
     "abi.exams.stepped.summary.blank_limb": "abi.exams.stepped.readings.blank_limb",

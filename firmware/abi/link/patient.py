@@ -37,7 +37,7 @@ def correct(link: "Caller", argument: str) -> "Task":
     except ValueError as error:
         reply = {"error": str(error)}
     except MemoryError:
-        reply = {"error": "it has too little memory; try again, or correct it from its buttons"}
+        reply = {"error": "it has too little memory; try again at its Ready screen, or from its buttons"}
     except OSError:
         reply = {"error": "the flash is full, or takes no writes"}
     yield from link.send(reply)

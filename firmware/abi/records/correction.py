@@ -5,9 +5,10 @@ No judgement is stored, so none has to be undone: whatever shows the exam next j
 
 from abi import const
 from abi.drivers.calendar import Calendar
-from abi.records import visits
+from abi.records import linking
 from abi.records.history import History
 from abi.records.patient_number import text_of
+from abi.records.search import numbers_of
 from abi.records.store import DamagedError
 
 TYPE_CHECKING = const(False)
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 def visit_of(history: History, number: int) -> "Steps[list[int]]":
     """The numbers of the exams in the visit that this exam belongs to."""
     try:
-        exams = yield from visits.exams_of(history, history.get(number, brief=True), later=True)
+        exams = yield from linking.exams_of(history, history.get(number, brief=True), later=True)
     except DamagedError:
         return [number]
     return [record["number"] or 0 for record in exams if "floor" not in record]
@@ -72,7 +73,7 @@ def _judged_with(
     numbers = {each for each in (yield from visit_of(history, number)) if each >= number}
     for patient in patients:
         if patient:
-            numbers.update((yield from visits.numbers_of(history, patient, number)))
+            numbers.update((yield from numbers_of(history, patient, number)))
     return sorted(numbers)
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from abi.records import correction, entry, visits
+from abi.records import correction, entry, search, visits
 from abi.records.history import History
 from abi_tools.analysis.run import complete
 from abi_tools.board import saved_history
@@ -97,7 +97,7 @@ def test_answers_given_later_are_a_small_note_that_reaches_the_broker_and_a_copy
     assert [each["result"]["triage"]["level"] for each in copy.records()] == ["today", "none"]
     assert copy.stored()[0] == history.get(1)
     assert len(copy.entries_of(copy.records()[:1])) == 3
-    assert complete(visits.numbers_of(history, "C")) == [1]
+    assert complete(search.numbers_of(history, "C")) == [1]
 
 
 def test_a_visit_goes_on_after_another_patient_s_exam():

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from abi.records import visits
+from abi.records import search, visits
 
-exams_of = visits.numbers_of
+exams_of = search.numbers_of
 
 
 def with_trend(history: Any, record: Any) -> Any:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
-from abi.clinical.visit.judgement import alone, judged, unstored
+from abi.clinical.visit.grouping import alone
+from abi.clinical.visit.judgement import judged, unstored
 from abi.clinical.visit.offers import offers
 from abi.clinical.visit.resting import resting
 from abi_tools.analysis.measurements import FRAMES_A_LEVEL, divide, start_s

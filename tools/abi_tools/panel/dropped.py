@@ -1,6 +1,7 @@
 """A recording that was dropped on the page, through the firmware's analysis. It runs inside MicroPython."""
 
-from abi.clinical.visit.judgement import alone, judged, unstored
+from abi.clinical.visit.grouping import alone
+from abi.clinical.visit.judgement import judged, unstored
 from abi.records.store import DamagedError
 from abi_tools.analysis.measurements import FRAMES_A_LEVEL, divide, start_s
 from abi_tools.analysis.options import check, tidied

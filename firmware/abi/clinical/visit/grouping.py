@@ -95,6 +95,13 @@ def by_patient(exams: "Sequence[ExamRecord]", same: "Callable[[Any, Any], bool]"
     return [visit for _, visit in visits]
 
 
+def alone(record: "ExamRecord") -> "list[ExamRecord]":
+    """The visit of an exam whose other exams are not at hand."""
+    visit = record["visit"]
+    has_others = "first" in visit or "earlier" in visit or first_number(record) != record["number"]
+    return with_stand_in([record]) if has_others else [record]
+
+
 def with_stand_in(exams: "Sequence[ExamRecord]") -> "list[ExamRecord]":
     """The exams, led by a stand-in for a lost or overwritten one, so that its findings do not vanish.
 

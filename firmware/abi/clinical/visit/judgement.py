@@ -6,7 +6,13 @@ It is pure, and nothing that it derives is stored. So a correction needs no undo
 from abi import const
 from abi.clinical.visit import findings, trend, vitals, wound_care
 from abi.clinical.visit.answers import SIDES, answers_of, left_out_of, sides_with, wounded_sides
-from abi.clinical.visit.grouping import first_number, floor_of, holds_true_merge, said_of, with_stand_in
+from abi.clinical.visit.grouping import (
+    alone,
+    first_number,
+    floor_of,
+    holds_true_merge,
+    said_of,
+)
 from abi.clinical.visit.legs import Leg
 from abi.clinical.visit.levels import REPEAT_REASONS, ranked
 from abi.clinical.visit.resting import resting
@@ -133,13 +139,6 @@ def _shown_leg(exams: "Sequence[ExamRecord]", side: "Side") -> "LegResult":
 def judgement_of(record: "ExamRecord") -> "Judgement":
     """The judgement in a `judged` copy. Any other record is judged now, from its own contents."""
     return record.get("judgement") or judge(alone(record))
-
-
-def alone(record: "ExamRecord") -> "list[ExamRecord]":
-    """The visit of an exam whose other exams are not at hand."""
-    visit = record["visit"]
-    has_others = "first" in visit or "earlier" in visit or first_number(record) != record["number"]
-    return with_stand_in([record]) if has_others else [record]
 
 
 def unstored(result: "Result", visit: "Visit | None" = None) -> "ExamRecord":

@@ -18,4 +18,5 @@ def run(device: "Device") -> "Task":
     if not device.print_job:
         # Judge again, because the settings may have changed since the exam.
         yield from stages.enter("flows.visit.recall").judge_latest_again(device)
-        device.print_job = stages.enter("flows.exam.papers").slip(device, device.record)
+        if device.record:  # On a small heap, a correction over USB drops it.
+            device.print_job = stages.enter("flows.exam.papers").slip(device, device.record)

@@ -61,7 +61,7 @@ def _by_patient(device: "Device") -> "Task":
     if patient:
         device.show("history.searching")
         numbers = yield from hurried(
-            device, stages.enter("records.visits").numbers_of(_history(device), patient)
+            device, stages.enter("records.search").numbers_of(_history(device), patient)
         )
         yield from _leaf_through(device, numbers, -1)
 

@@ -1,8 +1,8 @@
 """Correcting a stored exam's patient number. `run` is the dialogue for the buttons."""
 
-from abi import const
+from abi import const, stages
 from abi.cuffs.supervisor import AlarmError
-from abi.flows.visit import recall, refiling
+from abi.drivers import chip
 from abi.records import correction
 from abi.records.history import History
 from abi.records.patient_number import text_of
@@ -43,13 +43,18 @@ def apply(
     device: "Device", number: int, patient: "PatientNumber", by: "Literal['keys', 'usb']", visit: list[int]
 ) -> "Steps[bool]":
     """Correct one exam of `visit`, in the flash and in memory. False if it had that number already."""
+    refiling = stages.load("flows.visit.refiling")
     record = yield from refiling.refile(device, number, patient, by)
     if not record:
         return False
     refiling.corrected(device, record, number == visit[-1])
     del record
-    yield from recall.judge_latest_again(device)
-    if device.result_on_screen:
+    is_showing = device.result_on_screen
+    if chip.is_heap_small():  # There is no room to judge the latest exam again. The history still has it.
+        device.record, device.result_on_screen = None, False
+    else:
+        yield from stages.load("flows.visit.recall").judge_latest_again(device)
+    if is_showing:
         device.visit.interruptions += 1
     return True
 

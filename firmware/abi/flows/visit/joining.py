@@ -10,7 +10,7 @@ from abi.records.store import DamagedError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
 
     from abi.clinical.visit.types import ExamRecord, Visit
     from abi.device import Device
@@ -47,10 +47,10 @@ def latest_exams(device: "Device", patient: "PatientNumber") -> "Steps[Iterator[
     """The patient's latest exams, newest first. Each is read only when it is asked for."""
     history = History(device.flash)
     numbers = yield from hurried(device, numbers_of(history, patient))
-    return _readable(history, reversed(numbers[-_MOST_EXAMS_READ:]))
+    return readable(history, reversed(numbers[-_MOST_EXAMS_READ:]))
 
 
-def _readable(history: History, numbers: "Iterator[int]") -> "Iterator[ExamRecord]":
+def readable(history: History, numbers: "Iterable[int]") -> "Iterator[ExamRecord]":
     for number in numbers:
         try:
             yield history.get(number, brief=True)

@@ -9,7 +9,7 @@ from abi.clinical.visit.answers import answers_of, left_out_of
 from abi.clinical.visit.resting import resting
 from abi.flows.hurry import hurried
 from abi.flows.visit import limbs
-from abi.records import visits
+from abi.records import linking, visits
 from abi.records.history import History
 from abi.records.store import DamagedError
 
@@ -61,7 +61,7 @@ def latest_of(device: "Device", visit: "Visit") -> "Steps[tuple[ExamRecord, list
 def exams_before(device: "Device", visit: "Visit") -> "Steps[list[ExamRecord]]":
     """The earlier exams of this visit, oldest first, with those that could not be stored."""
     coming = judgement.unstored({"exam": "abi", "limbs": {}, "legs": {}, "traces": {}}, visit)
-    exams = yield from hurried(device, visits.exams_of(History(device.flash), coming))
+    exams = yield from hurried(device, linking.exams_of(History(device.flash), coming))
     return exams[:-1] + device.visit.unstored
 
 
@@ -75,7 +75,7 @@ def judged(
     """
     try:
         history = History(device.flash)
-        exams = yield from hurried(device, visits.exams_of(history, record))
+        exams = yield from hurried(device, linking.exams_of(history, record))
         rows = yield from hurried(device, visits.earlier_rows(history, record, exams))
     except (OSError, MemoryError):
         if "first" in record["visit"]:  # Without the visit's other exams the level could be too low.

@@ -1,12 +1,12 @@
 """Filing stored exams under their right patient, and what that does to the open visits and the held one."""
 
-from abi import const
+from abi import const, stages
 from abi.clinical.visit.grouping import first_number
 from abi.drivers.clock import ticks_diff
-from abi.flows.visit import joining, keeping, recall
+from abi.flows.visit import joining, keeping
 from abi.flows.visit.held import OpenVisit
 from abi.flows.visit.time_off import SURELY_OVER_MINUTES, minutes_between
-from abi.records import correction, visits
+from abi.records import correction, linking
 from abi.records.history import History
 from abi.records.patient_number import same
 
@@ -42,9 +42,11 @@ def give_number(device: "Device", visit: "Visit") -> "Task":
     named = keeping.copy_of(visit)
     del named["refiling_owed"]
     try:
-        for record in (yield from recall.exams_before(device, {"first": visit["first"]})):
-            if record["number"] and "floor" not in record:
-                yield from refile(device, record["number"], visit["patient"], "keys")
+        history = History(device.flash)
+        for record in joining.readable(history, range(visit["first"], history.last + 1)):
+            if first_number(record) == visit["first"] and not record["visit"].get("patient"):
+                yield from refile(device, record["number"] or 0, visit["patient"], "keys")
+            yield
         del named["first"]
         yield from joining.patient(device, named)
     except (OSError, ValueError):
@@ -92,8 +94,9 @@ def _visit_to_join(device: "Device", number: int, patient: "PatientNumber") -> "
                 return firsts[1]
             # Nobody can be asked over USB, so this is decided as for a nurse who is not sure.
             earlier = history.get(min(number, other["number"] or 0), traces=False)
-            exams = yield from visits.exams_of(history, earlier, later=True)
-            if recall.has_concern(exams) and abs(minutes or 0) < SURELY_OVER_MINUTES:
+            exams = yield from linking.exams_of(history, earlier, later=True)
+            has_concern = stages.load("flows.visit.recall").has_concern(exams)
+            if has_concern and abs(minutes or 0) < SURELY_OVER_MINUTES:
                 return firsts[1]
         yield
     return None

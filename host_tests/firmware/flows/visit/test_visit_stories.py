@@ -430,6 +430,17 @@ def test_any_bad_number_from_usb_is_refused_aloud_and_disarms_the_one_before(sto
     assert patients(story) == [None]
 
 
+@pytest.mark.requirement("SR-41")
+def test_on_a_small_heap_a_correction_takes_the_outdated_result_off_the_screen(monkeypatch):
+    story = Story(monkeypatch, "pico-3cuff", PICO_W_HEAP_BYTES)
+    story.examine("severe")
+    story.examine("healthy")
+    story.correct_over_usb(1, "B-2")
+    story.ward.ready()
+    story.press("down", "start")
+    assert story.ward.sees("triage.none")
+
+
 @pytest.mark.requirement("SR-22")
 def test_an_alarm_sounds_on_after_a_scan(story):
     story.fail()
