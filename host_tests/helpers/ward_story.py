@@ -177,7 +177,10 @@ class Story:
             if self._go_to_confirm():
                 ward.check_history()
                 ward.go_on_under(exams, number)
+        count = len(ward.exams)
         self.start(finding)
+        for exam in exams if len(ward.exams) == count else ():  # No stored exam ties them to the number.
+            exam.named = None
 
     def start(self, finding, mishap=None):
         """The mishap is "stop", "alarm", or a power cut that many frames after the analysis."""

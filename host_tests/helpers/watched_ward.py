@@ -107,8 +107,8 @@ class WatchedWard(Bedside):
 
     def key(self, button):
         """The nurse does with the cuffs whatever she tells the device, and tells it nothing untrue."""
-        if self.sees("setup.confirm") and self.lines()[3] not in self.words.lines("setup.confirm_keys"):
-            self.wait(0.4)  # It is half painted.
+        if self._is_half_painted():
+            self.wait(0.4)
         lines = self.lines()
         for exam in self.unnumbered_visit() if button in ("up", "down") else ():
             exam.may_be_named = True
@@ -216,6 +216,11 @@ class WatchedWard(Bedside):
                 exam.patient, exam.is_corrected = filed, True
             elif filed != exam.patient:
                 self.broken("an exam has the number that was confirmed", f"{filed} for {exam}")
+
+    def _is_half_painted(self):
+        if self.sees("setup.options"):
+            return not any(line.startswith(">") for line in self.lines())
+        return self.sees("setup.confirm") and self.lines()[3] not in self.words.lines("setup.confirm_keys")
 
     def _is_keying(self, lines):
         return lines[2].strip() == "^"
@@ -330,7 +335,9 @@ class WatchedWard(Bedside):
         return [
             each
             for each in self.exams[: exam.number]
-            if each.patient == exam.patient or not (each.patient or exam.is_corrected)
+            if each.patient == exam.patient
+            or not each.patient
+            and (each.may_be_named or not exam.is_corrected)
         ]
 
     def _least_level(self, exam):

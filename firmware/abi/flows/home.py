@@ -27,6 +27,8 @@ def run(device: "Device") -> "Task":
             yield from stages.enter("flows.restart").if_heap_is_small(device, exam, visit)
         if exam == "answers":
             yield from stages.enter("flows.exam.conclude").answer_afterwards(device, visit)
+        elif exam == "stored":
+            yield from stages.enter("flows.exam.reprint").open_stored(device, visit["first"])
         elif exam:
             yield from _examine(device, exam, visit, after_restart)
         if not device.result_on_screen:
@@ -52,7 +54,11 @@ def _choose_exam(device: "Device", visit: "Visit") -> "Steps[str | None]":
     if pressed == START:
         return "abi" if (yield from stages.enter("flows.visit.whose").begin(device, visit, False)) else None
     if pressed == UP:
-        return (yield from stages.enter("flows.menu").run(device, visit))
+        chosen = yield from stages.enter("flows.menu").run(device, visit)
+        while chosen == "history":
+            yield from stages.enter("flows.history.browse").run(device)
+            chosen = yield from stages.enter("flows.menu").run(device, visit, chosen)
+        return chosen
     if pressed:
         yield from stages.enter("flows.exam.reprint").run(device)
     else:

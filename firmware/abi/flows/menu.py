@@ -12,24 +12,30 @@ if TYPE_CHECKING:
     from abi.device import Device
     from abi.types import Steps
 
-_SCREENS = const(("history", "preferences", "service"))
-_STAGES = const(("flows.history.browse", "flows.settings.preferences", "flows.service.service_menu"))
+_SCREENS = const(("preferences", "service"))
+_STAGES = const(("flows.settings.preferences", "flows.service.service_menu"))
 
 
-def run(device: "Device", visit: "Visit") -> "Steps[str | None]":
-    """Returns the chosen exam's name, "answers" to enter the patient's answers, or None."""
-    index: int | None = 0
+def run(device: "Device", visit: "Visit", item: str = "") -> "Steps[str | None]":
+    """Opens at `item`. Returns an exam's name, "answers" to enter the patient's answers, "history", or None.
+
+    The caller opens the history, which a small heap cannot hold beside the menu.
+    """
     while True:
         device.state = "menu"
         held = device.visit.visit
-        items = tuple(offered_on(device.profile)[1:]) + _SCREENS
+        items = tuple(offered_on(device.profile)[1:]) + ("history",) + _SCREENS
         items += (("answers",) if "first" in held else ()) + (("new_patient",) if held else ())
         labels = [device.words.text("menu." + item) for item in items]
-        chosen = choose(device, device.words.text("menu.title"), labels, (index or 0) % len(items))
+        chosen = choose(
+            device, device.words.text("menu.title"), labels, items.index(item) if item in items else 0
+        )
         index = yield from until_scan(device, chosen)
         if index is None:
             return None
         item = items[index]
+        if item == "history":
+            return item
         if item in _SCREENS:
             if item != "service" or (yield from _cuffs_are_off(device)):
                 yield from stages.enter(_STAGES[_SCREENS.index(item)]).run(device)

@@ -81,6 +81,11 @@ def _leaf_through(device: "Device", numbers: "Sequence[int]", first: int, correc
         if index is None:
             return
         if not correcting or (yield from _correct_exam(device, numbers[index])):
+            # On a small heap, the names that the history's code leaves behind would crowd out the paper.
+            yield from stages.load("flows.restart").if_heap_is_small(
+                device, "stored", {"first": numbers[index]}
+            )
+            device.state = "history"
             device.show("history.searching")
             shown = yield from stages.load("flows.visit.recall").judged(
                 device, _history(device).get(numbers[index])

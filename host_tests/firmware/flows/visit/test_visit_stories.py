@@ -438,7 +438,9 @@ def test_on_a_small_heap_a_correction_takes_the_outdated_result_off_the_screen(m
     story.correct_over_usb(1, "B-2")
     story.ward.ready()
     story.press("down", "start")
-    assert story.ward.sees("triage.none")
+    story.ward.expect("triage.none")
+    story.press("stop")
+    assert story.ward.ready().ask("result")["record"] is None
 
 
 @pytest.mark.requirement("SR-22")
