@@ -223,3 +223,24 @@ def test_the_demo_s_devices_measure_and_keep_their_history(database):
         "soon",
     )
     assert earlier["calibrated_on"] < earlier["time"] < later["time"]
+
+
+def test_a_second_signal_does_not_cut_the_stopping_short():
+    script = """
+import signal
+from abi_tools.station import server
+
+class Listener:
+    def serve(self):
+        signal.raise_signal(signal.SIGTERM)
+
+    def stop(self):
+        signal.raise_signal(signal.SIGTERM)
+        signal.raise_signal(signal.SIGINT)
+        print("stopped")
+
+server.serve(Listener())
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True, timeout=60).split() == [
+        "stopped"
+    ]

@@ -3,7 +3,6 @@
 import argparse
 import os
 import secrets
-import signal
 import sqlite3
 import sys
 import tempfile
@@ -155,12 +154,7 @@ def run(args: argparse.Namespace) -> int:
             alerter.link = address
         stack.enter_context(server.running(sources))
         _announce(args, database, address, "" if given_token or access.has_accounts() else token)
-        if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, signal.default_int_handler)
-        try:
-            listener.serve()
-        except KeyboardInterrupt:
-            print()
+        server.serve(listener)
     return 0
 
 

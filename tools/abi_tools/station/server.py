@@ -1,6 +1,7 @@
 """The web server, and the threads of the sources and senders beside it."""
 
 import ipaddress
+import signal
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -56,6 +57,29 @@ def listen(app: WSGIApplication, host: str, port: int, certificate: Path | None,
         cause = str(error).rpartition("] ")[2].rstrip(")")
         raise UserError(f"cannot listen on port {port} of {host} ({cause}); --port chooses another") from None
     return server
+
+
+def serve(listener: Server) -> None:
+    """Until Ctrl-C or SIGTERM, and then stop it."""
+
+    def interrupt(*_: object) -> None:
+        # A second signal, as `make` passes on, would cut the stopping short and leave the threads for ever.
+        for number in handlers:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    is_main = threading.current_thread() is threading.main_thread()
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM) if is_main}
+    try:
+        for number in handlers:
+            signal.signal(number, interrupt)
+        listener.serve()
+    except KeyboardInterrupt:
+        print()
+    finally:
+        listener.stop()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 @contextmanager
