@@ -5,6 +5,7 @@ import re
 import shutil
 import ssl
 import subprocess
+import sys
 import threading
 from pathlib import Path
 from urllib.error import HTTPError
