@@ -37,7 +37,7 @@ class Link:
                 raise KeyboardInterrupt
         elif line:
             name, _, argument = line.partition(" ")
-            self.command, self.device.request = self._start(name, argument), name
+            self.command = self._start(name, argument)
         for _ in self.command or ():
             return
         self.command = self.device.request = None

@@ -21,6 +21,7 @@ def start(link: "Caller", name: str, argument: str) -> "Task":
         if request is None:
             return link.send({"error": "the request is garbled"})
         name, _, argument = request.partition(" ")
+    link.device.request = name
     if name == "patient":  # Whatever it holds, so that a bad number is refused aloud, as a scan is.
         return stages.load("link.patient").give(link, argument)
     if UNREADABLE in argument or FIELD_END in argument:

@@ -1,5 +1,6 @@
 """Stories that once went wrong. helpers/watched_ward.py checks its rules all through each."""
 
+from binascii import crc32
 from pathlib import Path
 
 import pytest
@@ -417,6 +418,15 @@ def test_on_a_small_heap_no_restart_cuts_off_the_reply_to_a_number(monkeypatch, 
     if is_at_confirm:
         story.set_up(number="B-2") if "correct" in request_line else story.set_up(None)
     assert story.ward.ask(request_line, 5).keys() & {"patient", "error"}
+
+
+def test_no_restart_cuts_off_the_reply_to_a_number_that_comes_in_pieces_as_from_abi_patient(monkeypatch):
+    story = Story(monkeypatch, "pico-3cuff", PICO_W_HEAP_BYTES)
+    story.examine("healthy")
+    story.set_up(None)
+    checksum = crc32(b"patient 4711")
+    story.ward.ask(f"piece 0 {checksum} patient 4711")
+    assert story.ward.ask(f"whole {checksum}", 5) == {"patient": "4711"}
 
 
 @pytest.mark.requirement("SR-37")
