@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, field
 
 from abi.clinical.visit.grouping import first_number
-from abi.flows.visit.limbs import limb_of
+from abi.flows.visit.limbs import LIMBS, limb_of
 from abi_tools.sim.nurse import NotOnScreenError
 from helpers.bedside import Bedside
 from helpers.stored_exams import levels_in_flash, records_in_flash
@@ -18,7 +18,6 @@ _VISIT_S = 120 * 60
 _SAME_VISIT_S, _OTHER_VISIT_S = 100 * 60, 140 * 60
 _GLANCE_FRAMES = 5
 _ANYONE = object()
-_SITES = ("right_arm", "left_arm", "right_ankle", "left_ankle")
 
 
 class BrokenRuleError(AssertionError):
@@ -226,7 +225,7 @@ class WatchedWard(Bedside):
         return lines[2].strip() == "^"
 
     def _note_option(self, button, row):
-        limbs = {self.words.text("site." + limb): limb for limb in map(limb_of, _SITES)}
+        limbs = {self.words.text("site." + limb): limb for limb in LIMBS}
         limb = limbs.get(row[4:]) if self.sees("setup.options") else None
         if button == "start" and limb:
             if row.startswith("[ ]"):

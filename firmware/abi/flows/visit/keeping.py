@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from abi.types import Task
 
 # This long after a visit's latest exam, the same patient's next exam begins another visit.
-VISIT_MINUTES = 120
+VISIT_MINUTES = const(120)
 
 
 def copy_of(visit: "Visit") -> "Visit":

@@ -5,7 +5,7 @@ from abi.clinical.visit.grouping import first_number
 from abi.drivers.clock import ticks_diff
 from abi.flows.visit import joining, keeping
 from abi.flows.visit.held import OpenVisit
-from abi.flows.visit.time_off import SURELY_OVER_MINUTES, minutes_between
+from abi.flows.visit.time_off import goes_on_in_doubt, minutes_between
 from abi.records import correction, linking
 from abi.records.history import History
 from abi.records.patient_number import same
@@ -83,10 +83,8 @@ def _visit_to_join(device: "Device", number: int, patient: "PatientNumber") -> "
     held, history = device.visit, History(device.flash)
     record = history.get(number, brief=True)
     for other in (yield from joining.latest_exams(device, patient)):
-        firsts, minutes = (
-            (first_number(record), first_number(other)),
-            minutes_between(other["time"], record["time"]),
-        )
+        firsts = first_number(record), first_number(other)
+        minutes = minutes_between(other["time"], record["time"])
         if minutes and abs(minutes) < keeping.VISIT_MINUTES:  # With no time between, the clock stood still.
             return firsts[1]
         if all(keeping.is_open(held, first) for first in firsts):
@@ -95,8 +93,7 @@ def _visit_to_join(device: "Device", number: int, patient: "PatientNumber") -> "
             # Nobody can be asked over USB, so this is decided as for a nurse who is not sure.
             earlier = history.get(min(number, other["number"] or 0), traces=False)
             exams = yield from linking.exams_of(history, earlier, later=True)
-            has_concern = stages.load("flows.visit.recall").has_concern(exams)
-            if has_concern and abs(minutes or 0) < SURELY_OVER_MINUTES:
+            if goes_on_in_doubt(stages.load("flows.visit.recall").has_concern(exams), minutes):
                 return firsts[1]
         yield
     return None

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from abi.types import Steps
 
 # More than a wrong time zone and a date that is a day out can add up to.
-SURELY_OVER_MINUTES = 2 * 24 * 60
+_SURELY_OVER_MINUTES = const(2 * 24 * 60)
 _DAYS_BEFORE_MONTH = const((0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334))
 _TURN_FRAMES = const(200)
 
@@ -29,18 +29,17 @@ def count(device: "Device", saved_at: "list[int] | None") -> None:
     held, off_minutes = device.visit, _minutes_since(device, saved_at)
     if off_minutes is not None:
         held.touched_ms = stored.ticks_before(off_minutes, held.touched_ms)
-    for visit in held.open_visits.values():
-        if off_minutes is not None:
+        for visit in held.open_visits.values():
             visit.examined_ms = stored.ticks_before(off_minutes, visit.examined_ms)
-        elif not device.resumed:  # A restart of the interpreter takes only seconds.
+    elif not device.resumed:  # A restart of the interpreter takes only seconds.
+        for visit in held.open_visits.values():
             visit.is_timed = False
 
 
 def settle(device: "Device", visit: "Visit", latest: "LatestExam") -> "Steps[bool]":
     """Have the nurse say whether the exam joins a visit of unknown age. False if she goes back.
 
-    If she is not sure, it joins only a visit with a concern: so no finding is lost, and no old reading
-    completes an all-clear. A visit that is not joined stays open, in case she or the clock was wrong.
+    A visit that is not joined stays open, in case she or the clock was wrong.
     """
     device.state, words = "setup", device.words
     lines = words.lines("visit.how_old", number=latest["number"], patient=text_of(visit.get("patient")))
@@ -48,13 +47,21 @@ def settle(device: "Device", visit: "Visit", latest: "LatestExam") -> "Steps[boo
     pressed = yield from take_turns(device, screens, _TURN_FRAMES)
     if pressed == STOP:
         return False
-    seems_over = (_minutes_since(device, latest["time"]) or 0) >= SURELY_OVER_MINUTES
-    if pressed == UP or pressed == START and latest["has_concern"] and not seems_over:
+    minutes = _minutes_since(device, latest["time"])
+    if pressed == UP or pressed == START and goes_on_in_doubt(latest["has_concern"], minutes):
         device.visit.open_visits[visit["first"]].is_timed = True
     else:
         keeping.leave_visit(visit)
     keeping.keep(device, visit)
     return True
+
+
+def goes_on_in_doubt(has_concern: bool, minutes: "int | None") -> bool:
+    """Whether an exam joins a visit when nobody knows the time between them. `minutes` is the clock's guess.
+
+    It joins only a visit with a concern: so no finding is lost, and no old reading completes an all-clear.
+    """
+    return has_concern and abs(minutes or 0) < _SURELY_OVER_MINUTES
 
 
 def minutes_between(one: "list[int] | None", other: "list[int] | None") -> "int | None":
@@ -64,7 +71,7 @@ def minutes_between(one: "list[int] | None", other: "list[int] | None") -> "int 
 
 def _minutes_since(device: "Device", then: "list[int] | None") -> "int | None":
     """None also if the clock has gone back."""
-    minutes = minutes_between(then, Calendar(device).now())
+    minutes = minutes_between(then, Calendar(device).now()) if then else None
     return None if minutes and minutes < 0 else minutes
 
 

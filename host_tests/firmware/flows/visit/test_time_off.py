@@ -2,7 +2,7 @@
 
 import pytest
 
-from helpers.drawn_stories import WEEK_MINUTES
+from helpers.drawn_stories import PICO_W_HEAP_BYTES, WEEK_MINUTES
 from helpers.stored_exams import levels_in_flash, records_in_flash
 from helpers.ward_story import Story
 
@@ -110,7 +110,7 @@ def test_a_corrected_exam_joins_a_visit_of_unknown_age_only_if_that_has_a_concer
 
 
 def test_a_restart_of_the_interpreter_asks_nothing_and_loses_no_time(monkeypatch):
-    story = Story(monkeypatch, "pico-2cuff", heap_bytes=190_000)
+    story = Story(monkeypatch, "pico-2cuff", PICO_W_HEAP_BYTES)
     story.cut_power()  # The clock is now unset.
     story.examine("mild")
     story.examine("healthy")
